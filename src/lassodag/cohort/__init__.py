@@ -1,0 +1,1 @@
+"""Reading, matching, cleaning and rank-normalising a cohort."""

@@ -1,0 +1,57 @@
+"""A cohort that is ready for inference, and its stored form."""
+
+from dataclasses import dataclass, fields
+from pathlib import Path
+
+import numpy as np
+
+from lassodag.storage import load_arrays, save_arrays
+
+
+@dataclass(frozen=True)
+class Cohort:
+    """Samples are in rows. Genes are sorted by ID, so nothing depends on the input's layout."""
+
+    genes: np.ndarray  # IDs
+    samples: np.ndarray  # IDs
+    expression: np.ndarray  # rank-normalised, free of covariates, mean 0 and variance 1
+    genotypes: np.ndarray | None = None  # int8 from 0; column i anchors gene i, all 0 if none does
+    anchors: np.ndarray | None = None  # variant IDs; "" for none
+    symbols: np.ndarray | None = None  # names to show beside the IDs
+    lost_dof: int = 0  # rank of the covariates, the intercept aside
+    gene_order: np.ndarray | None = None  # supplied: gene indices, first to last
+    prior_edges: np.ndarray | None = None  # supplied: acyclic (regulator, target) index pairs
+    regulators: np.ndarray | None = None  # supplied: mask of the genes that may regulate
+    source: str = "files"  # or "geuvadis_bundled", "geuvadis_full", "simulated"
+
+    @property
+    def anchored(self) -> np.ndarray:
+        """Mask of the genes with a polymorphic anchor."""
+        if self.genotypes is None:
+            return np.zeros(len(self.genes), dtype=bool)
+        return np.ptp(self.genotypes, axis=0) > 0
+
+    def anchor_groups(self) -> np.ndarray:
+        """A number per gene, equal where two anchors split the samples alike; -1 without one."""
+        groups = np.full(len(self.genes), -1)
+        if self.genotypes is None:
+            return groups
+        seen: dict[bytes, int] = {}
+        for gene in np.flatnonzero(self.anchored):
+            _, first, classes = np.unique(
+                self.genotypes[:, gene], return_index=True, return_inverse=True
+            )
+            groups[gene] = seen.setdefault(first[classes].astype(np.int32).tobytes(), len(seen))
+        return groups
+
+    def save(self, path: str | Path) -> None:
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        present = {name: np.asarray(value) for name, value in values.items() if value is not None}
+        storable = {k: v.astype(str) if v.dtype == object else v for k, v in present.items()}
+        save_arrays(path, "cohort", **storable)
+
+    @classmethod
+    def load(cls, path: str | Path) -> "Cohort":
+        arrays = load_arrays(path, "cohort")
+        lost_dof, source = int(arrays.pop("lost_dof")), str(arrays.pop("source"))
+        return cls(**arrays, lost_dof=lost_dof, source=source)

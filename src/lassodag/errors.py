@@ -1,0 +1,18 @@
+"""The errors that reach users as a message, with no traceback."""
+
+import shlex
+from pathlib import Path
+
+
+class InputError(ValueError):
+    """Something the user can fix. The message names the file, the place and the remedy."""
+
+
+class UnreadableResultError(InputError):
+    """A stored result that cannot be used, with the command that makes it again."""
+
+    def __init__(self, path: str | Path, problem: str) -> None:
+        super().__init__(
+            f"{path} {problem}. Rebuild it, with your usual options, and then run again:\n"
+            f"  snakemake --cores all --force {shlex.quote(str(path))}"
+        )

@@ -1,0 +1,1 @@
+"""The exact lasso path, and the p-values read off it."""

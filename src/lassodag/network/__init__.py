@@ -1,0 +1,1 @@
+"""From per-target p-values to edges, q-values, coefficients and exports."""

@@ -1,0 +1,1 @@
+"""Which genes may regulate which: pairwise probabilities and the order they give."""

@@ -1,0 +1,1 @@
+"""Error rates on simulated truth, and replication between halves of a cohort."""
