@@ -1,0 +1,180 @@
+"""The account of a cohort: what was read, matched and dropped, and why."""
+
+import textwrap
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from lassodag.cohort.cleaning import tied_shares
+from lassodag.cohort.ledger import Ledger, counted, examples
+from lassodag.cohort.model import Cohort
+from lassodag.tables import write_table
+
+HEAVY_TIES = 0.2  # share of the samples with one value
+FEW_SAMPLES = 100
+_PARTNERS_SHOWN = 10
+
+
+@dataclass(frozen=True)
+class Account:
+    """Each field is a table, written as `<field>.tsv`."""
+
+    summary: pd.DataFrame  # item, value
+    notes: pd.DataFrame  # level, message
+    genes: pd.DataFrame  # gene, status, reason, anchor, shares_anchor_with, tied_share
+    samples: pd.DataFrame  # sample, status, reason
+    eqtls: pd.DataFrame | None = None
+
+    @classmethod
+    def of(cls, cohort: Cohort, ledger: Ledger | None = None) -> "Account":
+        """Describe a cohort, together with what its readers recorded, if it was read from files."""
+        ledger = ledger or Ledger()
+        genes = _gene_table(cohort, ledger)
+        samples = pd.DataFrame(
+            [(sample, "kept", "") for sample in cohort.samples.tolist()]
+            + [(sample, "dropped", why) for sample, why in sorted(ledger.dropped_samples.items())],
+            columns=["sample", "status", "reason"],
+        )
+        notes = [*_cautions(cohort, genes), *ledger.notes]
+        notes += _drop_notes("sample", samples) + _drop_notes("gene", genes)
+        notes.sort(key=lambda note: note[0] != "warning")
+        return cls(
+            summary=_summary(cohort, ledger, genes),
+            notes=pd.DataFrame(notes, columns=["level", "message"]),
+            genes=genes,
+            samples=samples,
+            eqtls=ledger.eqtls,
+        )
+
+    def text(self) -> str:
+        """The summary and the notes, for a terminal."""
+        width = max(map(len, self.summary["item"]))
+        lines = [f"{item:<{width}}  {value}" for item, value in self.summary.to_numpy()]
+        if len(self.notes):
+            lines.append("")
+        for level, message in self.notes.to_numpy():
+            lines += textwrap.wrap(
+                f"{level}: {message}",
+                width=100,
+                subsequent_indent="  ",
+                break_long_words=False,
+                break_on_hyphens=False,
+            )
+        return "\n".join(lines)
+
+    def write(self, folder: str | Path) -> None:
+        for name, table in vars(self).items():
+            path = Path(folder) / f"{name}.tsv"
+            if table is None:
+                path.unlink(missing_ok=True)  # it would describe an earlier run
+            else:
+                write_table(table, path)
+
+
+def _gene_table(cohort: Cohort, ledger: Ledger) -> pd.DataFrame:
+    genes = cohort.genes.tolist()
+    regulates = np.ones(len(genes), dtype=bool)
+    reasons = np.full(len(genes), "", dtype=object)
+    if cohort.regulators is not None:
+        regulates = cohort.regulators
+        reasons[~regulates] = "not listed as a regulator or in the order"
+    elif cohort.genotypes is not None and cohort.gene_order is None and cohort.prior_edges is None:
+        regulates = cohort.anchored
+        reasons[~regulates] = [
+            ledger.unanchored.get(gene, "no anchor") for gene in cohort.genes[~regulates].tolist()
+        ]
+    shares = (
+        [ledger.tied_share[gene] for gene in genes]
+        if ledger.tied_share
+        else tied_shares(cohort.expression)
+    )
+    kept = pd.DataFrame(
+        {
+            "gene": genes,
+            "status": np.where(regulates, "kept", "target only"),
+            "reason": reasons,
+            "anchor": "" if cohort.anchors is None else cohort.anchors,
+            "shares_anchor_with": _anchor_partners(cohort),
+            "tied_share": np.round(shares, 4),
+        }
+    )
+    dropped = [
+        (gene, "dropped", reason, "", "", round(ledger.tied_share.get(gene, np.nan), 4))
+        for gene, reason in sorted(ledger.dropped_genes.items())
+    ]
+    if not dropped:
+        return kept
+    return pd.concat([kept, pd.DataFrame(dropped, columns=kept.columns)], ignore_index=True)
+
+
+def _anchor_partners(cohort: Cohort) -> list[str]:
+    members = defaultdict(list)
+    groups = list(zip(cohort.genes.tolist(), cohort.anchor_groups().tolist(), strict=True))
+    for gene, group in groups:
+        if group >= 0:
+            members[group].append(gene)
+    partners = []
+    for gene, group in groups:
+        shown = [other for other in members[group][: _PARTNERS_SHOWN + 1] if other != gene]
+        shown = shown[:_PARTNERS_SHOWN]
+        hidden = len(members[group]) - 1 - len(shown)
+        partners.append(", ".join(shown) + (f" and {hidden} more" if hidden > 0 else ""))
+    return partners
+
+
+def _summary(cohort: Cohort, ledger: Ledger, genes: pd.DataFrame) -> pd.DataFrame:
+    items: dict[str, object] = {"samples": len(cohort.samples), "genes": len(cohort.genes)}
+    if cohort.genotypes is not None:
+        items["genes with an anchor"] = int(cohort.anchored.sum())
+        items["genes that share an anchor"] = int((genes["shares_anchor_with"] != "").sum())
+    optional = {
+        "genes that are targets only": int((genes["status"] == "target only").sum()),
+        "degrees of freedom lost to covariates": cohort.lost_dof,
+        "samples dropped": len(ledger.dropped_samples),
+        "genes dropped": len(ledger.dropped_genes),
+    }
+    items |= {item: count for item, count in optional.items() if count} | ledger.counts
+    return pd.DataFrame({"item": list(items), "value": [str(value) for value in items.values()]})
+
+
+def _cautions(cohort: Cohort, genes: pd.DataFrame) -> list[tuple[str, str]]:
+    messages = []
+    sharing = genes["gene"][genes["shares_anchor_with"] != ""]
+    if len(sharing):
+        messages.append(
+            f"{counted(len(sharing), 'gene')} share their anchor's genotypes with another gene "
+            f"({examples(sharing, 3)}). The direction between two such genes cannot be told, so "
+            "their edges are flagged in the column shared_anchor."
+        )
+    tied = genes["gene"][
+        (genes["status"] != "dropped")
+        & (genes["tied_share"] > max(HEAVY_TIES, 1.5 / len(cohort.samples)))
+    ]
+    if len(tied):
+        messages.append(
+            f"Heavy ties in {counted(len(tied), 'gene')} ({examples(tied, 3)}): more than "
+            f"{HEAVY_TIES:.0%} of the samples have one value. Ties share a rank, so they make no "
+            "edges, but these genes have less power."
+        )
+    if len(cohort.samples) - cohort.lost_dof < FEW_SAMPLES:
+        messages.append(
+            f"With {counted(len(cohort.samples), 'sample')}, only strong edges will be found, and "
+            "directions from genotypes are uncertain."
+        )
+    return [("warning", message) for message in messages]
+
+
+def _drop_notes(noun: str, table: pd.DataFrame) -> list[tuple[str, str]]:
+    """One note for each kind of reason; the part in brackets is particular to a row."""
+    dropped = table[table["status"] == "dropped"]
+    kinds = np.array([reason.split(" (")[0] for reason in dropped["reason"]])
+    return [
+        (
+            "info",
+            f"Dropped {counted(count, noun)}: {kind} ({examples(dropped[noun][kinds == kind], 3)}).",
+        )
+        for kind, count in Counter(kinds.tolist()).most_common()
+    ]

@@ -1,0 +1,1 @@
+"""Genotype files, read one variant at a time."""

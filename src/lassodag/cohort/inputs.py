@@ -1,0 +1,60 @@
+"""Which files a cohort's settings name. Standard library only, as the Snakefile imports this."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+FILE_KEYS = (
+    "expression",
+    "genotypes",
+    "eqtls",
+    "gene_positions",
+    "variant_positions",
+    "covariates",
+    "sample_map",
+    "genes",
+    "gene_order",
+    "prior",
+    "regulators",
+)
+_PLINK_SUFFIXES = ((".pgen", ".pvar", ".psam"), (".bed", ".bim", ".fam"))
+
+
+def input_files(settings: Mapping[str, Any]) -> list[str]:
+    """Every file that reading the cohort opens, with PLINK's companion files."""
+    files = (file for key in FILE_KEYS for file in files_of(settings, key))
+    return list(dict.fromkeys(files))
+
+
+def files_of(settings: Mapping[str, Any], key: str) -> list[str]:
+    named = named_paths(settings, key)
+    if key != "genotypes":
+        return named
+    return [file for path in named for file in plink_files(path) or [path]]
+
+
+def named_paths(settings: Mapping[str, Any], key: str) -> list[str]:
+    """The paths under one key, which may hold none, one or a list."""
+    value = settings.get(key) or []
+    paths = value if isinstance(value, list) else [value]
+    return [_home_expanded(str(path)) for path in paths]
+
+
+def plink_files(path: str) -> list[str] | None:
+    """The genotype, variant and sample files of the PLINK set that `path` names, if it does."""
+    for suffixes in _PLINK_SUFFIXES:
+        if path.endswith(suffixes):
+            prefix = path.rsplit(".", 1)[0]
+        elif not Path(path).is_file() and Path(path + suffixes[0]).is_file():
+            prefix = path
+        else:
+            continue
+        calls, variants, samples = (prefix + suffix for suffix in suffixes)
+        if not Path(variants).is_file() and Path(variants + ".zst").is_file():
+            variants += ".zst"
+        return [calls, variants, samples]
+    return None
+
+
+def _home_expanded(path: str) -> str:
+    return str(Path(path).expanduser()) if path.startswith("~/") else path
