@@ -1,0 +1,56 @@
+"""How strongly the data prefer an edge to its reverse."""
+
+import numpy as np
+
+from lassodag.cohort.model import Cohort
+from lassodag.network.multiple_testing import log_qvalues
+from lassodag.network.pvalues import PValues
+from lassodag.order.candidates import Candidates
+from lassodag.order.factors import adjusted_models
+from lassodag.order.gene_models import BARRED, FORCED, OPTIONAL, GeneModels
+from lassodag.order.stepwise import best_model
+from lassodag.parallel import map_threads
+
+_PARENT_Q = 0.05
+
+
+def direction_support(
+    cohort: Cohort,
+    candidates: Candidates,
+    direct: PValues,
+    regulator: np.ndarray,
+    target: np.ndarray,
+    *,
+    threads: int = 1,
+) -> np.ndarray:
+    """Log10 of the likelihood ratio of regulator → target to target → regulator, for each edge.
+
+    Both models give each gene its own anchor, and its pick of the direct regulators of either gene.
+    0 is no preference, 2 is a hundred to one, and a negative value favours the reverse.
+    """
+    models = adjusted_models(cohort, threads)
+    genes = candidates.order
+    parents: list[set[int]] = [set() for _ in genes]
+    sure = log_qvalues(direct.log_p, direct.total) <= np.log(_PARENT_Q)
+    for parent, child in zip(
+        genes[direct.regulator[sure]], genes[direct.target[sure]], strict=True
+    ):
+        parents[child].add(parent)
+
+    def support(edge: int) -> float:
+        first, second = genes[regulator[edge]], genes[target[edge]]
+        pool = sorted((parents[first] | parents[second]) - {first, second})
+        return _gain(models, first, second, pool) - _gain(models, second, first, pool)
+
+    return np.array(map_threads(support, range(len(target)), 1), dtype=float) / np.log(10)
+
+
+def _gain(models: GeneModels, regulator: int, target: int, pool: list[int]) -> float:
+    """By how much the regulator raises the score of the target's best model."""
+    variables = models.variables(target, np.array([regulator, *pool]))
+    gram = variables @ variables.T
+    role = np.full(len(gram), OPTIONAL, np.int8)
+    role[1:3] = FORCED
+    with_edge = best_model(gram, role, models.dof, models.penalty)[0]
+    role[2] = BARRED
+    return with_edge - best_model(gram, role, models.dof, models.penalty)[0]

@@ -1,0 +1,99 @@
+"""Regressions of a gene on a few others, always with its own anchor in the model."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from lassodag.cohort.model import Cohort
+from lassodag.order.stepwise import NEGLIGIBLE, best_model
+from lassodag.parallel import map_threads
+
+BARRED, OPTIONAL, FORCED = 0, 1, 2  # a variable's role in `best_model`
+POOL_START = 2  # a gene's variables are itself, its anchor, and then its pool of other genes
+_BLOCK = 256
+
+
+@dataclass(frozen=True)
+class GeneModels:
+    """Genes are in rows here, each centred and of length 1 (or 0), so that they gather quickly."""
+
+    levels: np.ndarray
+    anchors: np.ndarray  # allele counts
+    dof: float  # samples, less the mean and the covariates
+
+    @classmethod
+    def of(cls, cohort: Cohort) -> "GeneModels":
+        levels = unit_rows(cohort.expression.T)
+        anchors = np.zeros(levels.shape) if cohort.genotypes is None else cohort.genotypes.T
+        return cls(levels, unit_rows(anchors), len(cohort.samples) - 1.0 - cohort.lost_dof)
+
+    @property
+    def penalty(self) -> float:
+        """The price of a predictor: about the most that one of the genes would gain by chance."""
+        return float(np.log(max(len(self.levels), np.sqrt(self.dof), 2)))
+
+    def variables(self, gene: int, pool: np.ndarray) -> np.ndarray:
+        return np.vstack([self.levels[gene], self.anchors[gene], self.levels[pool]])
+
+    def choose(self, gram: np.ndarray) -> np.ndarray:
+        """Which of a gene's variables, the anchor aside, are in its best model."""
+        role = np.full(len(gram), OPTIONAL, np.int8)
+        role[1] = FORCED
+        return best_model(gram, role, self.dof, self.penalty)[1]
+
+    def fit(
+        self, gene: int, pool: np.ndarray, factors: np.ndarray | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The genes chosen from the pool, and what they and the anchor leave unexplained.
+
+        Factors compete with the genes for a place, but their share stays in the residual.
+        """
+        variables = self.variables(gene, pool)
+        if factors is not None:
+            variables = np.vstack([variables, factors])
+        gram = variables @ variables.T
+        model = np.append(1, np.sort(self.choose(gram)))
+        ridge = NEGLIGIBLE * np.eye(len(model))  # the anchor may be all zeros
+        slopes = np.linalg.solve(gram[np.ix_(model, model)] + ridge, gram[model, 0])
+        observed = model < POOL_START + len(pool)
+        residual = variables[0] - slopes[observed] @ variables[model[observed]]
+        return pool[model[observed][1:] - POOL_START], residual
+
+
+def unit_rows(values: np.ndarray) -> np.ndarray:
+    """A copy with each row centred and of length 1; a row that is flat becomes zeros."""
+    rows = np.array(values, dtype=float, order="C")
+    rows -= rows.mean(axis=1, keepdims=True)
+    squares = np.einsum("ij,ij->i", rows, rows)
+    rows /= np.sqrt(np.where(squares > NEGLIGIBLE, squares, np.inf))[:, None]
+    return rows
+
+
+def most_correlated(
+    residuals: np.ndarray,
+    genes: np.ndarray,
+    others: np.ndarray,
+    count: int,
+    threads: int,
+    *,
+    at_least: float = 0.0,
+    earlier_than: np.ndarray | None = None,
+) -> Sequence[np.ndarray]:
+    """For the residual of each of `genes`, up to `count` rows of `others`, never the gene's own.
+
+    With `earlier_than`, every gene's position in an order, only earlier genes are taken.
+    """
+    count = min(count, len(others))
+
+    def search(start: int) -> list[np.ndarray]:
+        block = genes[start : start + _BLOCK]
+        sizes = np.abs(unit_rows(residuals[start : start + _BLOCK]) @ others.T)
+        sizes[np.arange(len(block)), block] = 0
+        if earlier_than is not None:
+            sizes[earlier_than > earlier_than[block, None]] = 0
+        best = np.argpartition(sizes, -count, axis=1)[:, -count:]
+        return [np.sort(top[row[top] > at_least]) for top, row in zip(best, sizes, strict=True)]
+
+    blocks = map_threads(search, range(0, len(genes), _BLOCK), threads)
+    return [found for block in blocks for found in block]

@@ -1,0 +1,133 @@
+"""The best few predictors of one variable, by stepwise search in a Gram matrix.
+
+A model scores -(dof / 2) log(RSS) - penalty * (chosen predictors): its Gaussian log-likelihood, up
+to a constant, less a price for each predictor. Every variable of the Gram matrix is regressed on
+the model at once, which prices every addition, removal and exchange in O(variables * model size).
+"""
+
+import numpy as np
+
+from lassodag.compiled import kernel
+
+MAX_PARENTS = 20
+# Of a variable with sum of squares 1, a residual below this is round-off.
+NEGLIGIBLE = 1e-9
+_MIN_GAIN = 1e-7
+
+
+@kernel()
+def best_model(
+    gram: np.ndarray, role: np.ndarray, dof: float, penalty: float
+) -> tuple[float, np.ndarray]:
+    """The score and the chosen predictors of variable 0.
+
+    `role` is 0 for a variable that is barred, 1 if it may be chosen, and 2 if it is always in the
+    model, free of charge. Variables have a sum of squares of at most 1.
+    """
+    size = len(gram)
+    model = np.empty(size, np.int64)
+    forced = 0
+    for variable in range(1, size):
+        if role[variable] == 2:
+            model[forced] = variable
+            forced += 1
+    limit = min(size - 1, forced + min(MAX_PARENTS, int(dof) // 4))
+    slopes = np.empty((limit, size))  # of every variable, on each predictor in the model
+    precision = np.empty(limit)  # the diagonal of the model's inverse Gram matrix
+    variance = np.empty(size)  # what the model leaves of each variable
+    covariance = np.empty(size)  # of that with the response
+    price = np.exp(2 * penalty / dof)  # the factor by which a predictor must cut the RSS
+    count, fitted = forced, 0
+    while True:
+        if fitted == 0:
+            for variable in range(size):
+                variance[variable] = gram[variable, variable]
+                covariance[variable] = gram[0, variable]
+        while fitted < count:
+            _include(gram, model, fitted, slopes, precision, variance, covariance)
+            fitted += 1
+        leaving, entering = _best_step(
+            role, forced, count, limit, slopes, precision, variance, covariance, price
+        )
+        if leaving < 0 and entering < 0:
+            break
+        if leaving >= 0:
+            count -= 1
+            model[leaving] = model[count]
+            fitted = 0
+        if entering >= 0:
+            model[count] = entering
+            count += 1
+    score = -dof / 2 * np.log(max(variance[0], NEGLIGIBLE)) - penalty * (count - forced)
+    return score, model[forced:count]
+
+
+@kernel()
+def _include(
+    gram: np.ndarray,
+    model: np.ndarray,
+    slot: int,
+    slopes: np.ndarray,
+    precision: np.ndarray,
+    variance: np.ndarray,
+    covariance: np.ndarray,
+) -> None:
+    """Extend the regressions on `model[:slot]` by `model[slot]`, unless that adds nothing."""
+    new, size = model[slot], len(gram)
+    pivot, shared = variance[new], covariance[new]
+    scale = 1 / pivot if pivot > NEGLIGIBLE else 0.0
+    for variable in range(size):
+        slopes[slot, variable] = gram[new, variable] * scale
+    for old in range(slot):
+        overlap = gram[new, model[old]] * scale
+        for variable in range(size):
+            slopes[slot, variable] -= overlap * slopes[old, variable]
+    for old in range(slot):
+        slope = slopes[old, new]
+        precision[old] += slope * slope * scale
+        for variable in range(size):
+            slopes[old, variable] -= slope * slopes[slot, variable]
+    precision[slot] = scale
+    for variable in range(size):
+        variance[variable] -= slopes[slot, variable] ** 2 * pivot
+        covariance[variable] -= slopes[slot, variable] * shared
+
+
+@kernel()
+def _best_step(
+    role: np.ndarray,
+    forced: int,
+    count: int,
+    limit: int,
+    slopes: np.ndarray,
+    precision: np.ndarray,
+    variance: np.ndarray,
+    covariance: np.ndarray,
+    price: float,
+) -> tuple[int, int]:
+    """The slot to empty and the variable to take in that raise the score most; -1 for none."""
+    leaving, entering = -1, -1
+    rss = variance[0]
+    if rss <= NEGLIGIBLE:
+        return leaving, entering
+    best = rss * (1 - _MIN_GAIN) - NEGLIGIBLE / 10
+    for slot in range(forced, count):
+        without = (rss + slopes[slot, 0] ** 2 / precision[slot]) / price
+        if without < best:
+            best, leaving, entering = without, slot, -1
+    for variable in range(1, len(role)):
+        if role[variable] != 1 or variance[variable] <= NEGLIGIBLE:
+            continue
+        slope = covariance[variable] / variance[variable]
+        added = rss - slope * covariance[variable]
+        if added >= best:
+            continue
+        if count < limit and added * price < best:
+            best, leaving, entering = added * price, -1, variable
+        for slot in range(forced, count):
+            overlap = slopes[slot, variable]
+            spread = precision[slot] + overlap * overlap / variance[variable]
+            exchanged = added + (slopes[slot, 0] - overlap * slope) ** 2 / spread
+            if exchanged < best:
+                best, leaving, entering = exchanged, slot, variable
+    return leaving, entering

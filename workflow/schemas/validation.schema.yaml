@@ -1,0 +1,51 @@
+$schema: "https://json-schema.org/draft/2020-12/schema"
+description: The `validation` target, which counts false edges on simulated cohorts and replication on yours.
+type: object
+additionalProperties: false
+default: {}
+properties:
+  settings:
+    description: The kinds of simulated network, each one job. docs/validation.md describes them.
+    type: array
+    minItems: 1
+    uniqueItems: true
+    items:
+      enum: &settings
+        - weak
+        - medium
+        - hubs
+        - strong
+        - hidden_factors
+        - measurement_noise
+        - linked_anchors
+        - shared_anchors
+        - weak_anchors
+        - nonlinear
+        - heavy_tails
+        - no_edges
+    default: *settings
+  genes:
+    description: Genes in each simulated cohort.
+    type: integer
+    minimum: 10
+    default: 300
+  samples:
+    description: Samples in each simulated cohort. Set it to your cohort's size to see what to expect of it.
+    type: integer
+    minimum: 20
+    default: 360
+  replicates:
+    description: Simulated cohorts for each setting that has edges.
+    type: integer
+    minimum: 1
+    default: 5
+  null_replicates:
+    description: Simulated cohorts for the setting `no_edges`.
+    type: integer
+    minimum: 1
+    default: 100
+  splits:
+    description: How many times your cohort is cut into random halves, to see which edges replicate.
+    type: integer
+    minimum: 1
+    default: 5
