@@ -1,0 +1,38 @@
+"""The account of the cohort, for the page."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from lassodag.report.cells import Table, read_result
+
+
+@dataclass(frozen=True)
+class AccountView:
+    summary: list[list[str]]  # item, value
+    warnings: list[str]
+    notes: list[str]
+    fates: Table  # how many genes and samples met each fate, and why
+
+
+def read_account(folder: Path) -> AccountView:
+    notes = read_result(folder / "notes.tsv")
+    is_warning = notes["level"] == "warning"
+    return AccountView(
+        summary=read_result(folder / "summary.tsv")[["item", "value"]].to_numpy().tolist(),
+        warnings=notes["message"][is_warning].tolist(),
+        notes=notes["message"][~is_warning].tolist(),
+        fates=_fates(folder),
+    )
+
+
+def _fates(folder: Path) -> Table:
+    rows = []
+    for kind in ("gene", "sample"):
+        groups = read_result(folder / f"{kind}s.tsv").groupby(["status", "reason"])[kind]
+        for (status, reason), names in sorted(groups, key=lambda group: -len(group[1])):
+            examples = ", ".join(names[:3]) + (", …" if len(names) > 3 else "")
+            rows.append([f"{kind}s", str(len(names)), status, reason, examples])
+    columns = ["kind", "number", "status", "reason", "examples"]
+    return Table.of(pd.DataFrame(rows, columns=columns))
