@@ -1,0 +1,112 @@
+"""Numbers as people write them: decimal commas, grouped thousands and words for "missing"."""
+
+import contextlib
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable
+
+import numpy as np
+
+_MISSING = {"", ".", "-", "?", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "./.", ".|."}
+_SPACE_IN_NUMBER = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3})")
+_COMMA_DECIMAL = re.compile(r"[+-]?(\d*|[1-9]\d{0,2}(\.\d{3})+),\d+([eE][+-]?\d+)?")
+_POINT_DECIMAL = re.compile(r"[+-]?(\d*|[1-9]\d{0,2}(,\d{3})+)\.\d+([eE][+-]?\d+)?")
+_GROUPED_BY = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+") for mark in ".,"}
+_NUMBER_LIKE = re.compile(r"[+−-]?[.,]?\d[\d.,\u00a0\u202f ]*([eE][+−-]?\d+)?|[+-]?[Ii]nf(inity)?")
+
+
+class NotANumberError(ValueError):
+    """The cell at `index` is not a number. The message completes "<cell> ..."."""
+
+    def __init__(self, index: int, message: str) -> None:
+        super().__init__(message)
+        self.index = index
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in _MISSING
+
+
+def looks_numeric(cell: str) -> bool:
+    return _NUMBER_LIKE.fullmatch(cell) is not None
+
+
+def whole_number(cell: str) -> int | None:
+    """A position in base pairs, even as 1,234,567 or as R's 1e+05."""
+    if cell.isdecimal():
+        return int(cell)
+    cell = _SPACE_IN_NUMBER.sub("", cell)
+    if any(grouped.fullmatch(cell) for grouped in _GROUPED_BY.values()):
+        cell = re.sub("[.,]", "", cell)
+    try:
+        value = float(cell.replace(",", "."))
+    except ValueError:
+        return None
+    return int(value) if value.is_integer() and value >= 0 else None
+
+
+class Decimals:
+    """Reads the numbers of one file.
+
+    The decimal mark is the one that a sample of cells shows. `1,234` shows none, and nor does
+    `1.234` in a file with semicolons, as German spreadsheets save: then `setting` decides.
+    """
+
+    def __init__(self, sample: Iterable[str], setting: str = "auto", semicolons: bool = False):
+        votes = Counter(map(_mark_shown, sample))
+        self._setting = setting
+        self._shown = None
+        if votes["."] or votes[","]:
+            self._shown = "," if votes[","] > votes["."] else "."
+        self._points_are_decimal = self._shown == "." or not (self._shown or semicolons)
+
+    def parse(self, cells: list[str]) -> np.ndarray:
+        """Floats, with NaN for what is missing."""
+        with contextlib.suppress(ValueError):
+            if self._points_are_decimal:
+                return np.array(cells, dtype=float)
+            if "." not in (joined := "\t".join(cells)):
+                plain = joined.replace(",", ".").split("\t") if self._shown else cells
+                return np.array(plain, dtype=float).reshape(len(cells))
+        return np.array([self.parse_one(cell, index) for index, cell in enumerate(cells)])
+
+    def parse_one(self, cell: str, index: int = 0) -> float:
+        if self._points_are_decimal:
+            try:
+                return float(cell)
+            except ValueError:
+                pass
+        if is_missing(cell):
+            return math.nan
+        plain = _plain(cell)
+        mark = _mark_shown(plain)
+        if mark and self._shown and mark != self._shown:
+            used = "point" if self._shown == "." else "comma"
+            raise NotANumberError(index, f"does not use the decimal {used} that the file does")
+        if not mark and any(grouped.fullmatch(plain) for grouped in _GROUPED_BY.values()):
+            mark = self._shown or {"point": ".", "comma": ","}.get(self._setting)
+            if not mark:
+                raise NotANumberError(
+                    index, "may have decimals or thousands. Set cohort.decimal to point or comma"
+                )
+        if mark:
+            plain = plain.replace("," if mark == "." else ".", "").replace(",", ".")
+        try:
+            return float(plain)
+        except ValueError:
+            raise NotANumberError(index, "is not a number") from None
+
+
+def _plain(cell: str) -> str:
+    return _SPACE_IN_NUMBER.sub("", cell).replace("−", "-")
+
+
+def _mark_shown(cell: str) -> str | None:
+    plain = _plain(cell)
+    for mark, other, decimal in ((".", ",", _POINT_DECIMAL), (",", ".", _COMMA_DECIMAL)):
+        if _GROUPED_BY[mark].fullmatch(plain):
+            return other if plain.count(mark) > 1 else None
+        if decimal.fullmatch(plain):
+            return mark
+    return None
