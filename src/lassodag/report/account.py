@@ -17,10 +17,10 @@ class AccountView:
 
 
 def read_account(folder: Path) -> AccountView:
-    notes = read_result(folder / "notes.tsv")
+    notes = read_result(folder / "notes.tsv", ["level", "message"])
     is_warning = notes["level"] == "warning"
     return AccountView(
-        summary=read_result(folder / "summary.tsv")[["item", "value"]].to_numpy().tolist(),
+        summary=read_result(folder / "summary.tsv").to_numpy().tolist(),
         warnings=notes["message"][is_warning].tolist(),
         notes=notes["message"][~is_warning].tolist(),
         fates=_fates(folder),
@@ -30,7 +30,8 @@ def read_account(folder: Path) -> AccountView:
 def _fates(folder: Path) -> Table:
     rows = []
     for kind in ("gene", "sample"):
-        groups = read_result(folder / f"{kind}s.tsv").groupby(["status", "reason"])[kind]
+        table = read_result(folder / f"{kind}s.tsv", [kind, "status", "reason"])
+        groups = table.groupby(["status", "reason"])[kind]
         for (status, reason), names in sorted(groups, key=lambda group: -len(group[1])):
             examples = ", ".join(names[:3]) + (", …" if len(names) > 3 else "")
             rows.append([f"{kind}s", str(len(names)), status, reason, examples])

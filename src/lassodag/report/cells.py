@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -34,14 +35,19 @@ class Table:
         return cls([name.replace("_", " ") for name in text], numeric, rows, len(text))
 
 
-def read_result(path: Path, text: list[str] | None = None) -> pd.DataFrame:
-    """A result table. Its `text` columns, or by default all of them, stay as written."""
+def read_result(
+    path: Path, needed: Sequence[str] = (), numbers: Sequence[str] = ()
+) -> pd.DataFrame:
+    """A result table that has the `needed` columns. All but `numbers` stay as written."""
     try:
         with path.open(encoding="utf-8", errors="replace") as file:
             header = file.readline().rstrip("\n").split("\t")
     except FileNotFoundError:
         raise UnreadableResultError(path, "is missing") from None
-    return read_table(path, [name for name in header if text is None or name in text])
+    table = read_table(path, [name for name in header if name not in numbers])
+    if absent := [name for name in (*needed, *numbers) if name not in header]:
+        raise UnreadableResultError(path, f"has no column {absent[0]}")
+    return table
 
 
 def number(value: float) -> str:

@@ -40,7 +40,7 @@ def read_part(folder: Path) -> Part | None:
             tables.append(_exhibit(tsv, table=Table.of(read_result(tsv), rounded=True)))
     scoreboard, verdicts = None, []
     if (path := folder / "scoreboard.tsv").exists():
-        rows = read_result(path)
+        rows = read_result(path, ["verdict"])
         scoreboard = _exhibit(path, table=Table.of(rows, rounded=True))
         verdicts = Counter(rows["verdict"]).most_common()
     return Part(scoreboard, verdicts, figures, tables) if scoreboard or figures or tables else None

@@ -34,7 +34,8 @@ class NetworkView:
 
 
 def read_network(path: Path, fdr: float) -> NetworkView:
-    edges = read_result(path, [*_ENDS, *(f"{end}_symbol" for end in _ENDS)])
+    numbers = ["p", "p_direct", "shared_anchor", *(name for name, _ in _NUMBERS.values())]
+    edges = read_result(path, _ENDS, numbers)
     edges = edges.sort_values("log10_p", kind="stable", ignore_index=True)
     edges["shared_anchor"] = edges["shared_anchor"].astype(bool)
     symbols = _symbols(edges)
