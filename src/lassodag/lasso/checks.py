@@ -1,0 +1,77 @@
+"""Checks on the arguments of the Python functions."""
+
+import numbers
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lassodag.errors import InputError
+
+MIN_SAMPLES = 3
+
+
+def as_numbers(values: ArrayLike, name: str) -> np.ndarray:
+    try:
+        if np.ma.is_masked(values):
+            raise ValueError("some values are masked")
+        if np.iscomplexobj(values):
+            raise ValueError("its values are complex")
+        return np.asarray(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be a dense array of real numbers: {error}") from None
+
+
+def as_matrix(X: ArrayLike) -> np.ndarray:
+    matrix = as_numbers(X, "X")
+    if matrix.ndim != 2:
+        raise InputError(
+            f"X must have two dimensions, samples by predictors, but has shape {matrix.shape}. "
+            "For one predictor, pass X.reshape(-1, 1)."
+        )
+    return matrix
+
+
+def as_response(y: ArrayLike, n_samples: int) -> np.ndarray:
+    response = as_numbers(y, "y")
+    if response.shape not in ((n_samples,), (n_samples, 1)):
+        raise InputError(
+            f"y must hold one value for each of the {n_samples} rows of X, but has shape "
+            f"{response.shape}. Samples go in rows."
+        )
+    require_finite(response, "y")
+    return response.reshape(n_samples)
+
+
+def require_finite(values: np.ndarray, name: str) -> None:
+    bad = ~np.isfinite(values)
+    if bad.any():
+        place = np.unravel_index(bad.argmax(), bad.shape)
+        what = "NaN" if np.isnan(values[place]) else "infinite"
+        raise InputError(
+            f"{name}[{', '.join(map(str, place))}] is {what} (values that are not finite: "
+            f"{bad.sum():,}). Remove or impute them."
+        )
+
+
+def require_samples(n_samples: int, lost_dof: int) -> None:
+    if n_samples - lost_dof < MIN_SAMPLES:
+        covariates = f" with {lost_dof} covariates" if lost_dof else ""
+        raise InputError(
+            f"Too few samples: got {n_samples}, and a p-value{covariates} needs at least "
+            f"{MIN_SAMPLES + lost_dof}. Samples go in rows."
+        )
+
+
+def require_positive(value: float | None, name: str) -> None:
+    if value is not None and not (isinstance(value, numbers.Real) and 0 < value < np.inf):
+        raise InputError(f"{name} must be a positive number, not {value!r}.")
+
+
+def require_count(value: int | None, name: str, minimum: int = 1) -> None:
+    if value is not None and not (isinstance(value, numbers.Integral) and value >= minimum):
+        raise InputError(f"{name} must be a whole number of at least {minimum}, not {value!r}.")
+
+
+def require_probability(value: float | None, name: str) -> None:
+    if value is not None and not (isinstance(value, numbers.Real) and 0 < value <= 1):
+        raise InputError(f"{name} must be above 0 and at most 1, not {value!r}.")

@@ -1,0 +1,42 @@
+"""The covariance test of Lockhart, Taylor, Tibshirani and Tibshirani (2014)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lassodag.lasso import checks
+from lassodag.lasso.design import Design
+from lassodag.lasso.path import LassoPath, lasso_path
+
+
+def covtest(X: ArrayLike, y: ArrayLike, *, sigma: float | None = None) -> np.ndarray:
+    """One p-value for each column of X, from what its first entry adds to ⟨y, ŷ⟩.
+
+    y is centred, and the columns are centred and scaled. With n samples and k columns, only the
+    first min(n, k) steps of the path are tested, drops included; other columns get 1.
+
+    Args:
+        X: samples by predictors.
+        y: one value for each sample.
+        sigma: the standard deviation of the noise; the statistic is then Exp(1). By default it is
+            estimated by least squares, and the statistic is F(2, n − k). With k ≥ n − 1 that is
+            impossible and it is taken as 1.
+    """
+    checks.require_positive(sigma, "sigma")
+    design = Design.for_regression(X, y)
+    n_predictors = design.n_columns - 1
+    path = lasso_path(design, n_predictors, np.arange(n_predictors), covariances=True)
+    columns, log_p = covariance_log_pvalues(path, sigma)
+    p = np.ones(n_predictors)
+    p[columns] = np.exp(log_p)
+    return p
+
+
+def covariance_log_pvalues(path: LassoPath, sigma: float | None) -> tuple[np.ndarray, np.ndarray]:
+    """The tested columns and their log p, from a whole path walked with `covariances`."""
+    entries = path.knots[path.knots["gain"] > 0]
+    freedom = path.design.effective_samples - path.n_candidates
+    if sigma is None and freedom > 1:
+        log_p = -freedom / 2 * np.log1p(2 * entries["gain"] / path.full_rss)
+    else:
+        log_p = -entries["gain"] * (path.target_norm / (sigma or 1.0)) ** 2
+    return entries["column"], log_p

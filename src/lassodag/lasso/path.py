@@ -1,0 +1,58 @@
+"""One target's lasso path."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lassodag.lasso.design import Design
+from lassodag.lasso.walk import KNOT, walk
+
+_STEPS_PER_DIMENSION = 8  # as in R's lars
+
+
+@dataclass(frozen=True)
+class LassoPath:
+    """The knots of ½‖y − Xβ‖² + λ‖β‖₁ as λ falls, with X and y scaled as in the design."""
+
+    design: Design
+    target: int
+    n_candidates: int
+    knots: np.ndarray  # of dtype KNOT
+
+    @property
+    def target_norm(self) -> float:
+        """The norm of the centred target before it was scaled."""
+        return float(self.design.scales[self.target])
+
+    @property
+    def full_rss(self) -> float:
+        """For a whole path, the residual sum of squares of least squares on all candidates."""
+        return max(float(self.knots["rss"][-1]), np.finfo(float).eps)
+
+
+def lasso_path(
+    design: Design,
+    target: int,
+    candidates: np.ndarray,
+    *,
+    min_ratio: float = 0.0,
+    max_entries: int | None = None,
+    covariances: bool = False,
+) -> LassoPath:
+    """Walk until λ = 0, λ/‖residual‖ < `min_ratio`, or `max_entries` columns have entered.
+
+    With `covariances`, first entries within min(samples, candidates) steps get their `gain`.
+    """
+    dimension = min(len(candidates), design.effective_samples)
+    knots = np.empty(_STEPS_PER_DIMENSION * dimension + 1, KNOT)
+    count = walk(
+        design.columns,
+        int(target),
+        candidates,
+        design.effective_samples - 1,
+        float(min_ratio),
+        len(knots) if max_entries is None else int(max_entries),
+        dimension if covariances else 0,
+        knots,
+    )
+    return LassoPath(design, target, len(candidates), knots[:count])

@@ -1,0 +1,86 @@
+"""Selective inference for the lasso at a fixed penalty (Lee, Sun, Sun and Taylor 2016)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import log_ndtr
+
+from lassodag.errors import InputError
+from lassodag.lasso import checks
+from lassodag.lasso.design import Design
+from lassodag.lasso.path import LassoPath, lasso_path
+
+
+def selective_inference(
+    X: ArrayLike, y: ArrayLike, *, lam: float, sigma: float | None = None
+) -> np.ndarray:
+    """One p-value for each column of X, given which columns the lasso selects, and their signs.
+
+    y is centred, and the columns are centred and scaled to variance 1. Each selected column's
+    least-squares coefficient is tested one-sided, towards its sign. The others get 1.
+
+    Args:
+        X: samples by predictors.
+        y: one value for each sample.
+        lam: the penalty λ in ‖y − Xβ‖²/2n + λ‖β‖₁.
+        sigma: the standard deviation of the noise. By default it is estimated by least squares
+            if there are at least twice as many samples as columns, and is otherwise that of y.
+    """
+    if lam is None:
+        raise InputError("lam must be a positive number, not None.")
+    checks.require_positive(lam, "lam")
+    checks.require_positive(sigma, "sigma")
+    design = Design.for_regression(X, y)
+    n_predictors = design.n_columns - 1
+    path = lasso_path(design, n_predictors, np.arange(n_predictors))
+    columns, log_p = selective_log_pvalues(path, lam, sigma)
+    p = np.ones(n_predictors)
+    p[columns] = np.exp(log_p)
+    return p
+
+
+def selective_log_pvalues(
+    path: LassoPath, lam: float, sigma: float | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """The columns active at `lam` and their log p, from a whole path."""
+    penalty = lam * np.sqrt(path.design.n_samples) / path.target_norm
+    columns, signs = _active_at(path.knots, penalty)
+    if len(columns) == 0:
+        return columns, np.empty(0)
+    # With each column turned to its sign, the selection is: every lasso coefficient is positive.
+    values = path.design.columns.values
+    selected = values[columns] * signs[:, None]
+    inverse = np.linalg.inv(selected @ selected.T)
+    least_squares = inverse @ (selected @ values[path.target])
+    lasso = np.maximum(least_squares - penalty * inverse.sum(axis=1), np.finfo(float).tiny)
+    # [i, j]: the share of lasso coefficient i gained when least-squares coefficient j grows by 1.
+    with np.errstate(over="ignore", divide="ignore"):
+        pull = inverse / inverse.diagonal() / lasso[:, None]
+        lower = least_squares - 1 / pull.max(axis=0)
+        upper = least_squares + 1 / np.abs(np.minimum(pull.min(axis=0), 0))
+    noise = _estimated_noise(path) if sigma is None else sigma / path.target_norm
+    error = noise * np.sqrt(inverse.diagonal())
+    log_p = _log_mass(least_squares / error, upper / error) - _log_mass(
+        lower / error, upper / error
+    )
+    return columns, np.fmin(log_p, 0)
+
+
+def _active_at(knots: np.ndarray, penalty: float) -> tuple[np.ndarray, np.ndarray]:
+    newest_first = knots[knots["penalty"] > penalty][::-1]
+    latest = newest_first[np.unique(newest_first["column"], return_index=True)[1]]
+    active = latest[latest["enters"]]
+    return active["column"], active["sign"]
+
+
+def _estimated_noise(path: LassoPath) -> float:
+    n, k = path.design.effective_samples, path.n_candidates
+    return np.sqrt(path.full_rss / (n - k - 1) if n >= 2 * k else 1 / (n - 1))
+
+
+def _log_mass(lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
+    """log P(lower < Z < upper) for a standard normal Z, accurate far into either tail."""
+    mirrored = lower > 0
+    near = log_ndtr(np.where(mirrored, -lower, upper))
+    far = log_ndtr(np.where(mirrored, -upper, lower))
+    with np.errstate(divide="ignore"):
+        return near + np.log(-np.expm1(far - near))
