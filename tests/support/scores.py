@@ -3,6 +3,7 @@
 import numpy as np
 
 from lassodag.fdc.scores import Scores
+from lassodag.network.pvalues import PValues
 
 
 def ragged_pvalues(genes, seed, ones=0.0, decimals=None):
@@ -17,3 +18,8 @@ def as_scores(rows):
     with np.errstate(divide="ignore"):
         log_p = np.log(np.concatenate(rows))
     return Scores.from_log_pvalues(np.repeat(np.arange(len(rows)), sizes), log_p, sizes)
+
+
+def as_pvalues(rows):
+    found = [(target, np.arange(len(row)), np.log(row)) for target, row in enumerate(rows)]
+    return PValues.from_targets(found, np.array([len(row) for row in rows]))

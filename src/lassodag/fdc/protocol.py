@@ -1,0 +1,132 @@
+"""The four tests as the paper runs them: which cut-offs go with which dataset and method."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from lassodag.fdc.linearity import (
+    aur2,
+    linearity,
+    linearity_r2,
+    perfect_band,
+    r2_curve,
+    thin_curve,
+)
+from lassodag.fdc.scores import Scores
+from lassodag.fdc.uniformity import histogram, ks_failures, ks_tests
+from lassodag.network.pvalues import PValues
+
+METHOD_NAMES = {
+    "lassopv": "lassopv",
+    "covtest": "covTest",
+    "selective_0.001": "selectiveInference, λ = 0.001",
+    "selective_0.02": "selectiveInference, λ = 0.02",
+}
+AUR2_BOUNDS = (0.01, 0.05, 0.2, 1)
+LINEARITY_SHARES = (0.01, 0.05, 0.2)
+COVTEST_DECIMALS = 4
+
+
+def paper_scores(pvalues: PValues, method: str) -> Scores:
+    """R rounds covTest's p-values, and the paper's figures show the ties that this makes."""
+    log_p = pvalues.log_p
+    if method == "covtest":
+        with np.errstate(divide="ignore"):
+            log_p = np.log(np.exp(log_p).round(COVTEST_DECIMALS))
+    return Scores.from_log_pvalues(pvalues.target, log_p, pvalues.n_candidates)
+
+
+def ks_window(dataset: str, method: str, scores: Scores) -> tuple[float | None, float]:
+    """The range of log p to test, clear of true edges below and of saturated paths above."""
+    if dataset == "null_low":
+        return None, 0.0
+    if dataset == "real_low":
+        return (scores.quantile(0.01) if method == "covtest" else float(np.log(0.01))), 0.0
+    last_below_one = float(scores.value[-1]) if len(scores.value) else -np.inf
+    up_to = min(scores.quantile(0.05), last_below_one)
+    return (min(scores.quantile(0.03), up_to) if dataset == "real_high" else None), up_to
+
+
+def dataset_tables(
+    dataset: str, pvalues: Mapping[str, PValues], *, samples: int, bins: int, seed: int
+) -> dict[str, pd.DataFrame]:
+    """Everything that is drawn or tabulated of one dataset, with the methods stacked."""
+    parts = {name: method_tables(dataset, name, p, bins=bins) for name, p in pvalues.items()}
+    tables = {
+        kind: pd.concat({name: part[kind] for name, part in parts.items()}, names=["method"])
+        .reset_index("method")
+        .reset_index(drop=True)
+        for kind in parts["lassopv"]
+    }
+    n_candidates = pvalues["lassopv"].n_candidates
+    tables["summary"] = tables["summary"].assign(samples=samples)
+    tables["band"] = perfect_band(n_candidates, seed)
+    return tables
+
+
+def method_tables(
+    dataset: str, method: str, pvalues: PValues, *, bins: int = 50
+) -> dict[str, pd.DataFrame]:
+    """The tables `histogram`, `ks`, `r2` and a one-row `summary`; for null_high, `linearity`."""
+    scores = paper_scores(pvalues, method)
+    above, up_to = ks_window(dataset, method, scores)
+    ks = ks_tests(scores, above=above, up_to=up_to, pooled=method == "covtest")
+    curve = r2_curve(scores)
+    summary = {
+        "genes": len(scores.n_candidates),
+        "candidates": scores.total,
+        **{f"aur2_{bound}": aur2(curve, bound) for bound in AUR2_BOUNDS},
+        "ks_above_p": np.nan if above is None else np.exp(above),
+        "ks_up_to_p": np.exp(up_to),
+        "ks_pvalues": ks["tested"].sum(),
+        "ks_targets": len(ks),
+        "ks_failures": ks_failures(ks) if len(ks) else np.nan,
+        "most_at_0.01": scores.counts(scores.quantile(0.01)).max(),
+        **_shape_of_distribution(scores),
+    }
+    tables = {
+        "histogram": histogram(scores, bins, drop_ones=dataset.endswith("high")),
+        "ks": ks,
+        "r2": thin_curve(curve),
+    }
+    if (dataset, method) == ("real_low", "lassopv"):
+        stricter = ks_tests(scores, above=np.log(0.05))
+        summary["ks_failures_above_0.05"] = ks_failures(stricter) if len(stricter) else np.nan
+    if dataset == "null_high":
+        tables["linearity"], fits = _linearity_tests(scores)
+        summary |= fits
+    return tables | {"summary": pd.DataFrame([summary])}
+
+
+def _linearity_tests(scores: Scores) -> tuple[pd.DataFrame, dict[str, float]]:
+    tables, fits = [], {}
+    for share in LINEARITY_SHARES:
+        threshold = scores.quantile(share)
+        table = linearity(scores, threshold)
+        reached = table["significant"].sum() / scores.total
+        widest = table[table["candidates"] >= table["candidates"].quantile(0.75)].sum()
+        fits |= {
+            f"threshold_p_{share}": float(np.exp(threshold)),
+            f"significant_share_{share}": reached,
+            f"r2_{share}": linearity_r2(table),
+            f"widest_quarter_rate_{share}": widest["significant"] / widest["candidates"] / reached,
+        }
+        tables.append(table.assign(share=share))
+    return pd.concat(tables), fits
+
+
+def _shape_of_distribution(scores: Scores) -> dict[str, float]:
+    """What the paper reads off its histograms, free of their bins. Densities are 1 if uniform."""
+    grid = np.arange(1001) / 1000
+    counts = histogram(scores, 1000, drop_ones=True)["count"]
+    below = np.r_[0, counts.cumsum()] / (scores.total or np.nan)  # p <= grid, leaving out p = 1
+    gaps = np.abs(below - grid)
+    return {
+        "largest_gap": gaps.max(),
+        "relative_gap_below_0.1": gaps[:101].max() / 0.1,
+        "density_below_0.01": below[10] / 0.01,
+        "density_0.1_to_0.2": (below[200] - below[100]) / 0.1,
+        "density_above_0.9": (1 - below[900]) / 0.1,
+        "share_of_ones": 1 - below[-1],
+    }
