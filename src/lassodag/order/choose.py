@@ -1,6 +1,7 @@
 """From what a cohort offers (anchors, an order, a prior DAG, regulators) to candidate edges."""
 
 from pathlib import Path
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -24,6 +25,7 @@ def choose_candidates(
 
     Without a list, every gene counts as a regulator, so the second tier is targets only.
     """
+    library = None if libfindr is None else load_libfindr(libfindr, threads)
     listed = cohort.regulators
     may_regulate = np.ones(len(cohort.genes), bool) if listed is None else listed.astype(bool)
     if cohort.prior_edges is not None:
@@ -32,7 +34,7 @@ def choose_candidates(
     if cohort.gene_order is not None:
         placed = cohort.gene_order[may_regulate[cohort.gene_order]]
     else:
-        placed = _by_anchors(cohort, cohort.anchored & may_regulate, libfindr, threads)
+        placed = _by_anchors(cohort, cohort.anchored & may_regulate, library, threads)
     if listed is None and not len(placed):
         raise InputError(
             "Nothing gives the genes an order: none has an anchor whose genotype varies. "
@@ -48,16 +50,14 @@ def choose_candidates(
     return Candidates(np.concatenate([placed, unplaced, targets]), np.concatenate(counts))
 
 
-def _by_anchors(
-    cohort: Cohort, chosen: np.ndarray, libfindr: str | Path | None, threads: int
-) -> np.ndarray:
+def _by_anchors(cohort: Cohort, chosen: np.ndarray, library: Any, threads: int) -> np.ndarray:
     genes = np.flatnonzero(chosen)
     if cohort.genotypes is None or not len(genes):
         return genes
     columns = slice(None) if chosen.all() else genes  # a slice makes no copy
     genotypes, expression = cohort.genotypes[:, columns], cohort.expression[:, columns]
-    if libfindr is not None:
-        return genes[libfindr_order(load_libfindr(libfindr, threads), genotypes, expression)]
+    if library is not None:
+        return genes[libfindr_order(library, genotypes, expression)]
     probabilities = pairwise_probabilities(
         genotypes, expression, lost_dof=cohort.lost_dof, threads=threads
     )

@@ -12,7 +12,7 @@ from lassodag.cohort.ranks import rank_normalize
 from lassodag.errors import InputError
 from lassodag.order.checks import finite_matrix
 from lassodag.order.posterior import FEWEST_BINS, NullHistogram, bin_count
-from lassodag.order.ratios import CONTROLLED, LINKAGE, RELEVANCE, Block, LikelihoodRatios
+from lassodag.order.ratios import CONTROLLED, LINKAGE, RELEVANCE, LikelihoodRatios, genotype_classes
 from lassodag.parallel import map_threads
 
 _LARGEST_GENOTYPE = np.iinfo(np.int8).max
@@ -21,8 +21,8 @@ _LARGEST_GENOTYPE = np.iinfo(np.int8).max
 def pij_gassist(genotypes: ArrayLike, expression: ArrayLike, *, threads: int = 1) -> np.ndarray:
     """The probability that gene i regulates gene j, at [i, j], in single precision.
 
-    Both matrices have samples in rows and genes in columns. Genotype column i is the anchor (best
-    cis-eQTL) of gene i, coded 0, 1, 2, ... Expression is rank-normalised here.
+    Both matrices have samples in rows and genes in columns, matched by position. Genotype column i
+    is the anchor (best cis-eQTL) of gene i, coded 0, 1, 2, ... Expression is rank-normalised here.
 
     The diagonal is 0. So are the row of a gene whose anchor does not vary, and the row and column
     of a constant gene. With fewer than 56 genes the result is rough, and comes with a warning.
@@ -47,50 +47,61 @@ def pairwise_probabilities(
     genotypes: np.ndarray, expression: np.ndarray, *, lost_dof: int = 0, threads: int = 1
 ) -> np.ndarray:
     """`pij_gassist` on normalised expression, from which `lost_dof` covariates were removed."""
-    samples, genes = expression.shape
+    _check_samples(genotypes, lost_dof)
+    genes = expression.shape[1]
     varying = np.flatnonzero(np.ptp(expression, axis=0) > 0)
-    if len(varying) < genes:
-        genotypes, expression = genotypes[:, varying], expression[:, varying]
-    ratios = LikelihoodRatios(genotypes, expression, lost_dof)
-    _check_samples(samples, int(ratios.classes.max(initial=2)), lost_dof)
+    if len(varying) == genes > 1:
+        return _posteriors(LikelihoodRatios(genotypes, expression, lost_dof, threads), threads)
     probabilities = np.zeros((genes, genes), np.float32)
-    blocks = ratios.blocks()
-    if len(varying) < 2 or not blocks:
-        return probabilities
+    if len(varying) > 1:
+        ratios = LikelihoodRatios(genotypes[:, varying], expression[:, varying], lost_dof, threads)
+        probabilities[np.ix_(varying, varying)] = _posteriors(ratios, threads)
+    return probabilities
+
+
+def _posteriors(ratios: LikelihoodRatios, threads: int) -> np.ndarray:
+    """Overwrites the correlations row by row, so there is only ever one matrix of all pairs."""
+    matrix, blocks = ratios.correlations, ratios.blocks()
+    matrix[ratios.classes == 1] = 0
+    if not blocks:
+        return matrix
 
     # The bins depend on the largest ratio of all. Computing each block twice saves storing them.
-    bins = _choose_bins(len(varying))
+    bins = _choose_bins(len(matrix))
     largest = np.max(map_threads(lambda block: _largest(ratios, block), blocks, threads), axis=0)
     largest[largest == 0] = 1.0  # nothing but perfect fits and zeros: any range will do
     histograms = {
         classes: [
             NullHistogram(bins, largest[test], ratios.null_dof(test, classes)) for test in range(3)
         ]
-        for classes in {block.classes for block in blocks}
+        for classes in set(ratios.classes.tolist()) - {1}
     }
-    columns = varying if len(varying) < genes else slice(None)
 
-    def fill(block: Block) -> None:
-        for source, tests in zip(block.sources.tolist(), ratios.of(block), strict=True):
-            for histogram, row in zip(histograms[block.classes], tests, strict=True):
+    def fill(block: np.ndarray) -> None:
+        for source, tests in ratios.of(block):
+            for histogram, row in zip(histograms[ratios.classes[source]], tests, strict=True):
                 histogram.to_posteriors(row, source)
-            combined = (tests[LINKAGE] * tests[CONTROLLED] + tests[RELEVANCE]) / 2
-            combined[source] = 0
-            probabilities[varying[source], columns] = combined
+            matrix[source] = (tests[LINKAGE] * tests[CONTROLLED] + tests[RELEVANCE]) / 2
+            matrix[source, source] = 0
 
     map_threads(fill, blocks, threads)
-    return probabilities
+    return matrix
 
 
-def _largest(ratios: LikelihoodRatios, block: Block) -> np.ndarray:
+def _largest(ratios: LikelihoodRatios, block: np.ndarray) -> np.ndarray:
     """Per test. Perfect fits, as between identical genes, would stretch the bins without end."""
-    values = ratios.of(block)
-    values[np.arange(len(values)), :, block.sources] = 0
-    return values.max(axis=(0, 2), where=values < np.inf, initial=0)
+    largest = np.zeros(3)
+    for _, tests in ratios.of(block):
+        top = tests.max(axis=1)
+        if np.isinf(top).any():
+            top = tests.max(axis=1, where=np.isfinite(tests), initial=0)
+        np.maximum(largest, top, out=largest)
+    return largest
 
 
-def _check_samples(samples: int, classes: int, lost_dof: int) -> None:
-    needed = classes + lost_dof + 2
+def _check_samples(genotypes: np.ndarray, lost_dof: int) -> None:
+    classes = max(2, int(genotype_classes(genotypes).max()))
+    samples, needed = len(genotypes), classes + lost_dof + 2
     if samples < needed:
         covariates = f" and {lost_dof} covariates" if lost_dof else ""
         raise InputError(
@@ -105,6 +116,6 @@ def _choose_bins(genes: int) -> int:
         warnings.warn(
             f"Only {genes} genes take part in the pairwise tests. With fewer than 56, the "
             "probabilities and the gene order are rough: add genes, or supply an order.",
-            stacklevel=4,
+            stacklevel=5,
         )
     return max(bins, FEWEST_BINS)
