@@ -80,8 +80,11 @@ def _gene_table(cohort: Cohort, ledger: Ledger) -> pd.DataFrame:
     reasons = np.full(len(genes), "", dtype=object)
     if cohort.regulators is not None:
         regulates = cohort.regulators
-        reasons[~regulates] = "not listed as a regulator or in the order"
-    elif cohort.genotypes is not None and cohort.gene_order is None and cohort.prior_edges is None:
+        reasons[~regulates] = "not listed as a regulator"
+    elif cohort.gene_order is not None:
+        regulates = np.isin(np.arange(len(genes)), cohort.gene_order)
+        reasons[~regulates] = "not in the supplied order"
+    elif cohort.genotypes is not None and cohort.prior_edges is None:
         regulates = cohort.anchored
         reasons[~regulates] = [
             ledger.unanchored.get(gene, "no anchor") for gene in cohort.genes[~regulates].tolist()
@@ -170,11 +173,12 @@ def _cautions(cohort: Cohort, genes: pd.DataFrame) -> list[tuple[str, str]]:
 def _drop_notes(noun: str, table: pd.DataFrame) -> list[tuple[str, str]]:
     """One note for each kind of reason; the part in brackets is particular to a row."""
     dropped = table[table["status"] == "dropped"]
+    names = dropped[noun]
     kinds = np.array([reason.split(" (")[0] for reason in dropped["reason"]])
     return [
         (
             "info",
-            f"Dropped {counted(count, noun)}: {kind} ({examples(dropped[noun][kinds == kind], 3)}).",
+            f"Dropped {counted(count, noun)}: {kind} ({examples(names[kinds == kind], 3)}).",
         )
         for kind, count in Counter(kinds.tolist()).most_common()
     ]

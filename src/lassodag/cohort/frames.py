@@ -9,6 +9,7 @@ import pandas as pd
 from lassodag.cohort import limits
 from lassodag.cohort.cleaning import copies, describe_missing, tie_reasons, tied_shares
 from lassodag.cohort.genotypes.calls import MISSING_CODES, hard_calls, impossible
+from lassodag.cohort.identifiers import refuse_repeats
 from lassodag.cohort.ledger import counted, examples
 from lassodag.cohort.model import Cohort
 from lassodag.cohort.ranks import rank_normalize
@@ -31,7 +32,7 @@ def cohort_from_frames(
     mostly missing stays, without an anchor.
     """
     expression = _labelled(expression, "expression")
-    _refuse_repeats(expression.columns, "expression", "gene")
+    refuse_repeats(expression.columns, "expression", "gene")
     limits.check_matrix_size("expression", *expression.shape)
     samples = sorted(expression.index)
     if genotypes is not None:
@@ -82,14 +83,8 @@ def _labelled(table: pd.DataFrame, name: str) -> pd.DataFrame:
         raise InputError(f"{name} must be a DataFrame with samples in rows.")
     table = pd.DataFrame(table)
     table = table.set_axis([str(label) for label in table.index], axis=0)
-    _refuse_repeats(table.index, name, "sample")
+    refuse_repeats(table.index, name, "sample")
     return table.set_axis([str(label) for label in table.columns], axis=1)
-
-
-def _refuse_repeats(labels: pd.Index, name: str, noun: str) -> None:
-    if labels.has_duplicates:
-        repeated = examples(labels[labels.duplicated()].unique())
-        raise InputError(f"{name} has a {noun} more than once: {repeated}. Keep one of each.")
 
 
 def _anchor_columns(genotypes: pd.DataFrame, genes: pd.Index) -> pd.DataFrame:
@@ -115,7 +110,7 @@ def _shared_samples(expressed: pd.Index, genotyped: pd.Index) -> list[str]:
 
 def _listed_genes(order: Iterable[object], genes: pd.Index) -> list[str]:
     listed = [str(gene) for gene in order]
-    _refuse_repeats(pd.Index(listed), "order", "gene")
+    refuse_repeats(listed, "order", "gene")
     if unknown := [gene for gene in listed if gene not in genes]:
         raise InputError(
             f"order has genes that are not columns of expression: {examples(unknown)}."

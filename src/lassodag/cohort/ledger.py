@@ -38,13 +38,13 @@ class Ledger:
         except InputError as error:
             self.problems.append(str(error))
 
-    def stop_on_problems(self) -> None:
+    def error(self) -> InputError:
+        """All the problems so far, as one."""
         problems = list(dict.fromkeys(self.problems))
         if len(problems) == 1:
-            raise InputError(problems[0])
-        if problems:
-            listed = "".join(f"\n{number}. {text}" for number, text in enumerate(problems, 1))
-            raise InputError(f"The cohort has {len(problems)} problems:{listed}")
+            return InputError(problems[0])
+        listed = "".join(f"\n{number}. {text}" for number, text in enumerate(problems, 1))
+        return InputError(f"The cohort has {len(problems)} problems:{listed}")
 
 
 def examples(items: Iterable[object], most: int = 5) -> str:

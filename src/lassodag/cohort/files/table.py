@@ -146,7 +146,7 @@ class Table:
         return (cells + [""] * self.width)[: self.width]
 
     def _sample(self, items: Iterable[tuple]) -> list:
-        """The first items, given with their sizes and starts, not counting empty or comment ones."""
+        """The first of some (item, size, start), not counting empty ones and comments."""
         sample, rows, total = [], 0, 0
         for item, size, start in items:
             if len(sample) - rows > limits.MAX_SKIPPED_LINES:

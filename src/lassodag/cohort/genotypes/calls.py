@@ -20,6 +20,12 @@ def hard_calls(dosages: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return calls - calls.min(axis=1, keepdims=True), missing.mean(axis=1)
 
 
+def minor_frequencies(calls: np.ndarray) -> np.ndarray:
+    """For calls from 0 in rows. A variant with two classes counts as diploid, as 0/0 and 0/1."""
+    mean, top = calls.mean(axis=1), calls.max(axis=1)
+    return np.minimum(mean, top - mean) / np.maximum(top, 2)
+
+
 def impossible(dosages: np.ndarray) -> np.ndarray:
     """Mask of the values that no coding of genotypes uses. Some code them as -1, 0 and 1."""
     return (dosages < -1) | (dosages > MAX_DOSAGE)

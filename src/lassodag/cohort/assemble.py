@@ -1,0 +1,169 @@
+"""From a cohort's settings to a cohort that is ready for inference, with its account."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from lassodag.cohort import limits
+from lassodag.cohort.account import Account
+from lassodag.cohort.anchoring import find_anchors
+from lassodag.cohort.covariates import regress_out
+from lassodag.cohort.eqtls.anchors import Anchors
+from lassodag.cohort.eqtls.mapping import CisSettings
+from lassodag.cohort.genotypes.source import Genotypes
+from lassodag.cohort.knowledge import Knowledge
+from lassodag.cohort.ledger import Ledger, counted
+from lassodag.cohort.model import Cohort
+from lassodag.cohort.samples import SampleJoin
+from lassodag.cohort.selection import GeneScores
+from lassodag.cohort.sources import Sources, open_sources
+from lassodag.errors import InputError
+from lassodag.parallel import map_threads
+
+
+def read_cohort(
+    settings: Mapping[str, Any],
+    *,
+    seed: int = 0,
+    threads: int = 1,
+    needs_order: bool = True,
+    quick: bool = False,
+) -> tuple[Cohort, Account]:
+    """Read, match, clean and normalise the files of the config's `cohort` block.
+
+    The problems of all files are raised together, in one InputError. With `needs_order=False`
+    expression alone is enough. `quick` is for a check: if mapping eQTLs by permutation would take
+    more than seconds, Bonferroni's bound stands in, and the account says so.
+    """
+    ledger = Ledger()
+    sources = open_sources(settings, needs_order, ledger)
+    ledger.counts["genes in the expression file"] = len(sources.expression.genes)
+    ledger.counts["samples in the expression file"] = len(sources.expression.samples)
+    knowledge = Knowledge.match(sources, settings, ledger)
+    samples, genotypes = _join_samples(sources, settings, ledger)
+
+    basis = np.empty((len(samples), 0))
+    scores = GeneScores(sources.expression, knowledge.genes, samples, ledger)
+    with ledger.collecting():
+        scores.normalize(settings, preferred=knowledge.likely_regulators())
+    if sources.covariates and not ledger.problems:
+        with ledger.collecting():
+            basis = sources.covariates.basis(samples)
+    if ledger.problems:
+        raise ledger.error()
+    del sources  # and with it the raw matrix
+
+    # On one BLAS thread, so that the last digits do not depend on the machine's cores.
+    [varies] = map_threads(lambda values: regress_out(values, basis), [scores.values], 1)
+    scores.drop(dict.fromkeys(scores.genes[~varies].tolist(), "determined by the covariates"))
+    _require_genes(len(scores.genes), ledger)
+
+    anchors = None
+    if genotypes and (knowledge.eqtls is not None or not knowledge.gives_order):
+        cis = _cis_settings(settings, seed, threads, quick)
+        by_gene = dict(zip(scores.genes.tolist(), scores.values.T, strict=True))
+        anchors = find_anchors(
+            by_gene, genotypes, knowledge.eqtls, knowledge.spans, basis, cis, ledger
+        )
+        _keep_anchored(scores, anchors, knowledge, settings["keep_unanchored"], ledger)
+    cohort = _cohort(scores, samples, anchors, knowledge, lost_dof=basis.shape[1])
+    return cohort, Account.of(cohort, ledger)
+
+
+def _join_samples(
+    sources: Sources, settings: Mapping[str, Any], ledger: Ledger
+) -> tuple[list[str], Genotypes | None]:
+    """The samples that every file has, sorted, and where the genotype files have them."""
+    join = SampleJoin(sources.expression, None, ledger)
+    with ledger.collecting():
+        join = SampleJoin(sources.expression, sources.sample_map, ledger)
+    links = []
+    if join.has_map or not settings["sample_map"]:  # else every file would seem to share nothing
+        for file in sources.genotypes:
+            with ledger.collecting():
+                file.find_samples(join.known_ids())
+                links.append((file, join.link(file.path, file.spellings, prefer_map=True)[1]))
+        if sources.covariates:
+            with ledger.collecting():
+                sources.covariates.join(join, settings["covariate_names"])
+    samples, total = join.kept, len(sources.expression.samples)
+    if len(samples) < limits.MIN_SAMPLES:
+        ledger.problems.append(
+            f"Only {len(samples)} of the {total:,} samples of {sources.expression.path} can be used"
+            f"{_reasons(ledger.dropped_samples)}, and at least {limits.MIN_SAMPLES} are needed."
+        )
+        raise ledger.error()
+    if 2 * len(samples) < total:
+        ledger.warn(f"Only {len(samples):,} of the {total:,} samples with expression can be used.")
+    files = [(file, np.array([places[sample] for sample in samples])) for file, places in links]
+    return samples, Genotypes(files, sources.variant_positions or {}) if files else None
+
+
+def _cis_settings(settings: Mapping[str, Any], seed: int, threads: int, quick: bool) -> CisSettings:
+    return CisSettings(
+        window=int(settings["cis_window"]),
+        permutations=int(settings["cis_permutations"]),
+        min_maf=settings["cis_min_maf"],
+        max_missing=settings["max_missing_calls"],
+        fdr=settings["eqtl_threshold"],
+        seed=seed,
+        threads=threads,
+        quick=quick,
+    )
+
+
+def _keep_anchored(
+    scores: GeneScores, anchors: Anchors, knowledge: Knowledge, keep_others: bool, ledger: Ledger
+) -> None:
+    if knowledge.gives_order or knowledge.regulators is not None:
+        return
+    needed = 1 if keep_others else limits.MIN_GENES
+    if len(anchors.calls) < needed:
+        raise InputError(
+            f"{counted(len(anchors.calls), 'gene')} of {len(scores.genes):,} got an anchor"
+            f"{_reasons(ledger.unanchored)}, which is too few. Check that the files are of one "
+            "cohort, raise cohort.eqtl_threshold, or supply cohort.gene_order or cohort.regulators."
+        )
+    if not keep_others:
+        scores.drop(ledger.unanchored)
+
+
+def _require_genes(count: int, ledger: Ledger) -> None:
+    if count < limits.MIN_GENES:
+        raise InputError(
+            f"A network needs {limits.MIN_GENES} genes, and the cohort is left with {count}"
+            f"{_reasons(ledger.dropped_genes)}."
+        )
+
+
+def _reasons(dropped: Mapping[str, str]) -> str:
+    kinds = Counter(reason.split(" (")[0] for reason in dropped.values())
+    listed = "; ".join(f"{kind}: {count:,}" for kind, count in kinds.most_common())
+    return f" ({listed})" if listed else ""
+
+
+def _cohort(
+    scores: GeneScores,
+    samples: list[str],
+    anchors: Anchors | None,
+    knowledge: Knowledge,
+    lost_dof: int,
+) -> Cohort:
+    genes = scores.genes.tolist()
+    calls = names = None
+    if anchors is not None:
+        none = np.zeros(len(samples), dtype=np.int8)
+        calls = np.stack([anchors.calls.get(gene, none) for gene in genes], axis=1)
+        variants = dict(zip(anchors.table["gene"], anchors.table["variant"], strict=True))
+        names = np.array([variants[gene] if gene in anchors.calls else "" for gene in genes])
+    return Cohort(
+        genes=scores.genes,
+        samples=np.array(samples),
+        expression=np.ascontiguousarray(scores.values),
+        genotypes=calls,
+        anchors=names,
+        lost_dof=lost_dof,
+        **knowledge.cohort_fields(genes),
+    )

@@ -1,0 +1,178 @@
+"""Covariates: read either way round, encoded, and regressed out."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import scipy.linalg
+
+from lassodag.cohort import columns, limits
+from lassodag.cohort.cleaning import column_blocks
+from lassodag.cohort.files.numbers import Decimals, NotANumberError, is_missing, looks_numeric
+from lassodag.cohort.files.options import ReadOptions
+from lassodag.cohort.files.table import Table, simplified
+from lassodag.cohort.identifiers import match_samples
+from lassodag.cohort.ledger import Ledger, counted, examples
+from lassodag.cohort.samples import SampleJoin
+from lassodag.errors import InputError
+
+_ID_COLUMNS = (*columns.SAMPLE, "fid", "")
+_RANK_TOLERANCE = 1e-6  # proportions that sum to 1 do so only to the digits written
+_NO_VARIANCE_LEFT = 1e-6
+
+
+class CovariateTable:
+    def __init__(self, path: str, options: ReadOptions) -> None:
+        self._table = table = Table(path, options)
+        self._rows = []
+        for _, cells in table.rows():
+            self._rows.append(cells)
+            if len(self._rows) % 512 == 1:
+                limits.check_matrix_size(path, len(self._rows), table.width)
+        if not self._rows or table.width < 2:
+            raise InputError(f"{path} has no covariates. It needs sample IDs, names and values.")
+        self._values: list[tuple[str, dict[str, str]]] = []
+
+    def labels(self) -> set[str]:
+        """IDs among which are those of the samples."""
+        return {
+            *self._table.header,
+            *(cells[i] for cells in self._rows for i in self._id_columns()),
+        }
+
+    def join(self, samples: SampleJoin, names: Sequence[str] | None) -> None:
+        """Find each sample's values. A sample that lacks one is dropped."""
+        table, ledger = self._table, self._table.options.ledger
+        id_columns, known = self._id_columns(), samples.known_ids()
+        in_rows = [[cells[column] for cells in self._rows] for column in id_columns]
+        found_in_rows = max(len(match_samples(ids, known)) for ids in in_rows)
+        if found_in_rows > len(match_samples(table.header, known)):
+            spelling, places = samples.link(table.path, in_rows, prefer_map=False)
+            named = [
+                (table.header[column], [cells[column] for cells in self._rows])
+                for column in range(table.width)
+                if column != id_columns[spelling] and table.names[column] not in _ID_COLUMNS
+            ]
+        else:
+            label = next((i for i in id_columns if not match_samples([table.header[i]], known)), 0)
+            others = [column for column in range(table.width) if column != label]
+            ids = [table.header[column] for column in others]
+            _, places = samples.link(table.path, [ids], prefer_map=False)
+            named = [(cells[label], [cells[i] for i in others]) for cells in self._rows]
+
+        before = len(samples.kept)
+        for name, cells in sorted(self._chosen(named, names)):
+            values = {sample: cells[place] for sample, place in places.items()}
+            lacking = {sample for sample, cell in values.items() if _absent(cell)}
+            if 2 * len(lacking) > len(values):
+                raise InputError(
+                    f"{table.path}: {name} is missing for most samples. List the covariates to "
+                    "use in cohort.covariate_names."
+                )
+            samples.drop(lacking, f"a covariate is missing ({name})")
+            self._values.append((name, values))
+        if lost := before - len(samples.kept):
+            ledger.warn(
+                f"{table.path}: {counted(lost, 'sample')} dropped for a missing covariate. Fill it "
+                "in, or leave the covariate out of cohort.covariate_names."
+            )
+
+    def basis(self, samples: list[str]) -> np.ndarray:
+        """Orthonormal columns that span the centred covariates of these samples."""
+        path, ledger = self._table.path, self._table.options.ledger
+        named = [(name, [values[sample] for sample in samples]) for name, values in self._values]
+        sample = (cell for _, cells in named for cell in cells[:50])
+        decimals = Decimals(sample, self._table.options.decimal)
+        encoded = [np.empty((len(samples), 0))]
+        for name, cells in named:
+            with ledger.collecting():
+                encoded.append(_encode(f"{path}: {name}", cells, samples, decimals, ledger))
+        design = np.hstack(encoded)
+        design -= design.mean(axis=0)
+        design /= np.linalg.norm(design, axis=0)
+        basis = scipy.linalg.orth(design, rcond=_RANK_TOLERANCE) if design.size else design
+        if redundant := design.shape[1] - basis.shape[1]:
+            ledger.info(
+                f"{path}: {counted(redundant, 'column')} determined by the others, and not counted."
+            )
+        if len(samples) - basis.shape[1] < limits.MIN_SAMPLES:
+            raise InputError(
+                f"{path}: the covariates take {basis.shape[1]} degrees of freedom from "
+                f"{len(samples)} samples, and {limits.MIN_SAMPLES} must remain. List fewer in "
+                "cohort.covariate_names."
+            )
+        ledger.counts["covariates read"] = len(named)
+        return basis
+
+    def _id_columns(self) -> list[int]:
+        """Those that may hold the IDs of samples, or the names of covariates."""
+        table = self._table
+        named = [i for i, name in enumerate(table.names) if name in (*columns.SAMPLE, "id", "")]
+        distinct = [
+            column
+            for column in range(table.width)
+            if len({row[column] for row in table.sample}) == len(table.sample)
+            if table.holds_text(column)
+        ]
+        return list(dict.fromkeys([*named, *distinct[:10], 0]))
+
+    def _chosen(
+        self, named: list[tuple[str, list[str]]], names: Sequence[str] | None
+    ) -> list[tuple[str, list[str]]]:
+        if names is None:
+            return [(name, cells) for name, cells in named if any(cells)]
+        present = {simplified(name) for name, _ in named}
+        if unknown := [name for name in names if simplified(name) not in present]:
+            raise InputError(
+                f"cohort.covariate_names has {examples(unknown)}, but {self._table.path} has "
+                f"{examples([name for name, _ in named], 10)}."
+            )
+        wanted = set(map(simplified, names))
+        return [(name, cells) for name, cells in named if simplified(name) in wanted]
+
+
+def _absent(cell: str) -> bool:
+    return is_missing(cell) and cell.lower() not in ("none", "-")  # those two may be categories
+
+
+def _encode(
+    source: str, cells: list[str], samples: list[str], decimals: Decimals, ledger: Ledger
+) -> np.ndarray:
+    """One column for a number; for text, an indicator of each level but the first."""
+    levels, codes = np.unique([cell.casefold() for cell in cells], return_inverse=True)
+    numeric = 2 * sum(map(looks_numeric, cells)) > len(cells)
+    if numeric:
+        try:
+            values = decimals.parse(cells)
+            if not np.isfinite(values).all():
+                raise NotANumberError(int(np.isfinite(values).argmin()), "is not a finite number")
+        except NotANumberError as error:
+            raise InputError(
+                f"{source} of sample {samples[error.index]}: "
+                f"{examples([cells[error.index]])!r} {error}."
+            ) from None
+        if np.ptp(values) > 0:
+            return values[:, None]
+    elif len(levels) == len(cells):
+        ledger.info(f"{source} is different text for every sample, so it is taken for an ID.")
+        return np.empty((len(cells), 0))
+    elif len(levels) > 1:
+        ledger.info(f"{source} is text, with {len(levels)} categories ({examples(levels, 4)}).")
+        return (codes[:, None] == np.arange(1, len(levels))).astype(float)
+    ledger.info(f"{source} is constant, and not used.")
+    return np.empty((len(cells), 0))
+
+
+def regress_out(scores: np.ndarray, basis: np.ndarray) -> np.ndarray:
+    """Replace standardised columns by their standardised residuals; mask of those with any left.
+
+    The residuals are not ranked again. That would break a gene's ties by the covariates, in the
+    same way for every gene, and so correlate unrelated genes.
+    """
+    varies = np.ones(scores.shape[1], dtype=bool)
+    if basis.shape[1]:
+        for block in column_blocks(scores):
+            residuals = scores[:, block] - basis @ (basis.T @ scores[:, block])
+            variance = residuals.var(axis=0)
+            varies[block] = variance > _NO_VARIANCE_LEFT
+            scores[:, block] = residuals / np.sqrt(np.maximum(variance, _NO_VARIANCE_LEFT))
+    return varies

@@ -1,0 +1,122 @@
+"""Which genes go on, by the user's lists and by their values."""
+
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from lassodag.cohort import cleaning
+from lassodag.cohort.expression import Expression
+from lassodag.cohort.identifiers import match_genes, note_inexact
+from lassodag.cohort.ledger import Ledger, counted, examples
+from lassodag.cohort.ranks import rank_normalize
+from lassodag.errors import InputError
+
+_UNEVEN_LIBRARIES = 1.25  # the 95th percentile of the samples' totals over the 5th
+
+
+def find_genes(
+    names: Iterable[str], path: str, expression: Expression, ledger: Ledger
+) -> dict[str, str]:
+    """The expression's ID for each of a file's genes that it has."""
+    names = list(names)
+    matched = match_genes(names, expression.genes, expression.symbols)
+    if not matched:
+        raise InputError(
+            f"No gene is in both {expression.path} ({examples(expression.genes, 3)}) and {path} "
+            f"({examples(names, 3)}). Use the same kind of ID in both."
+        )
+    note_inexact(matched, path, "gene", ledger)
+    if absent := sorted(set(names) - matched.keys()):
+        ledger.info(
+            f"{path}: {counted(len(absent), 'gene')} not in the expression ({examples(absent, 3)})."
+        )
+    return matched
+
+
+class GeneScores:
+    """The genes that are still in, sorted by ID, with their values in the matched samples."""
+
+    def __init__(
+        self, expression: Expression, genes: Collection[str], samples: list[str], ledger: Ledger
+    ) -> None:
+        self._path, self._samples, self._ledger = expression.path, np.array(samples), ledger
+        self.genes = np.array(sorted(genes), dtype=str)
+        rows = _places(samples, expression.samples)
+        columns = _places(self.genes.tolist(), expression.genes)
+        self.values = expression.values.T[np.ix_(columns, rows)].T  # each gene is contiguous
+        _check_library_sizes(expression, rows, ledger)
+
+    def drop(self, reasons: Mapping[str, str]) -> None:
+        kept = np.array([gene not in reasons for gene in self.genes.tolist()], dtype=bool)
+        if not kept.all():
+            self._ledger.dropped_genes |= {
+                gene: reasons[gene] for gene in self.genes[~kept].tolist()
+            }
+            self.genes, self.values = self.genes[kept], self.values.T[kept].T
+
+    def normalize(self, settings: Mapping[str, Any], preferred: Collection[str]) -> None:
+        """Drop what ranks would disguise, then rank. Of identical genes, a preferred one stays."""
+        self._handle_missing(settings["missing_expression"])
+        shares = cleaning.tied_shares(self.values)
+        self._ledger.tied_share = dict(zip(self.genes.tolist(), shares.tolist(), strict=True))
+        reasons = cleaning.tie_reasons(shares, settings["max_tied_share"]).tolist()
+        self.drop({g: why for g, why in zip(self.genes.tolist(), reasons, strict=True) if why})
+        self._check_repeated_samples()
+        for block in cleaning.column_blocks(self.values):
+            self.values[:, block] = rank_normalize(self.values[:, block])
+        genes = self.genes.tolist()
+        copies = cleaning.copies(self.values, np.array([gene in preferred for gene in genes], bool))
+        self.drop({genes[i]: f"identical to another gene ({genes[j]})" for i, j in copies.items()})
+
+    def _handle_missing(self, rule: str) -> None:
+        missing = cleaning.describe_missing(self.values, self.genes, self._samples)
+        if not missing:
+            return
+        if rule == "refuse":
+            raise InputError(
+                f"{self._path} has {missing}. Fill them in, or set cohort.missing_expression to "
+                "drop or impute."
+            )
+        if rule == "drop":
+            affected = self.genes[~np.isfinite(self.values).all(axis=0)]
+            self.drop(dict.fromkeys(affected.tolist(), "a missing or infinite value"))
+        else:
+            cleaning.impute(self.values)
+            self._ledger.warn(f"{self._path}: imputed {missing}.")
+
+    def _check_repeated_samples(self) -> None:
+        if len(self.genes) < 20:  # so few values may agree by chance
+            return
+        sampled = self.values[:, :: max(1, len(self.genes) // 500)]
+        copies = cleaning.copies(sampled.T, np.zeros(len(self._samples), dtype=bool))
+        if pairs := [f"{self._samples[j]} = {self._samples[i]}" for i, j in copies.items()]:
+            self._ledger.warn(
+                f"{self._path} has samples with the same values ({examples(pairs, 3)}). Repeated "
+                "samples make p-values too small: keep one of each."
+            )
+
+
+def _places(wanted: list[str], ids: list[str]) -> np.ndarray:
+    place = {name: index for index, name in enumerate(ids)}
+    return np.array([place[name] for name in wanted], dtype=int)
+
+
+def _check_library_sizes(expression: Expression, rows: np.ndarray, ledger: Ledger) -> None:
+    totals = np.zeros(len(rows))
+    whole = True
+    for block in cleaning.column_blocks(expression.values):
+        values = np.nan_to_num(expression.values[rows, block], posinf=0, neginf=-1)
+        if (values < 0).any():
+            return
+        whole = whole and bool((values == np.rint(values)).all())
+        totals += values.sum(axis=1)
+    genes = len(expression.genes)
+    estimated_counts = genes >= 1000 and totals.mean() > 100 * genes  # too large for logs or TPM
+    low, high = np.percentile(totals, [5, 95])
+    if (whole or estimated_counts) and high > _UNEVEN_LIBRARIES * low:
+        ledger.warn(
+            f"{expression.path} looks like raw counts: its library sizes run from "
+            f"{totals.min():,.0f} to {totals.max():,.0f}. Unequal depth correlates all genes, and "
+            "makes false edges. Normalise the counts first, for example by TMM."
+        )

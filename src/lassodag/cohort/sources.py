@@ -1,0 +1,108 @@
+"""Opening every file that a cohort's settings name, before any is matched to another."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from lassodag.cohort.covariates import CovariateTable
+from lassodag.cohort.eqtls.tables import EqtlTable, read_eqtls
+from lassodag.cohort.expression import Expression, read_matrix
+from lassodag.cohort.files.options import ReadOptions
+from lassodag.cohort.genotypes.source import open_genotypes
+from lassodag.cohort.genotypes.variant import GenotypeFile
+from lassodag.cohort.inputs import named_paths
+from lassodag.cohort.ledger import Ledger
+from lassodag.cohort.positions import Span, read_gene_positions, read_variant_positions
+from lassodag.cohort.priors import read_edge_list, read_gene_list, read_gene_order, refuse_cycle
+from lassodag.cohort.samples import SampleMap
+
+Content = TypeVar("Content")
+ORDER_KEYS = ("gene_order", "prior", "regulators")
+
+
+@dataclass(frozen=True)
+class Sources:
+    """A field is empty if its key is unset, or if the ledger has a problem with its file."""
+
+    expression: Expression
+    genotypes: list[GenotypeFile]
+    eqtls: EqtlTable | None
+    gene_positions: dict[str, Span] | None
+    variant_positions: dict[str, tuple[str, int]] | None
+    covariates: CovariateTable | None
+    sample_map: SampleMap | None
+    genes: list[str] | None
+    gene_order: list[str] | None
+    prior: list[tuple[str, str]] | None
+    regulators: list[str] | None
+
+
+def open_sources(settings: Mapping[str, Any], needs_order: bool, ledger: Ledger) -> Sources:
+    """Problems go in the ledger. They are raised here only if the expression has one."""
+    options = ReadOptions(settings["decimal"], settings["encoding"], settings["sheet"], ledger)
+    _check_keys(settings, needs_order, ledger)
+
+    def read(key: str, reader: Callable[[str, ReadOptions], Content]) -> Content | None:
+        for path in named_paths(settings, key):
+            with ledger.collecting():
+                return reader(path, options)
+        return None
+
+    matrix = read("expression", read_matrix)
+    genotypes, eqtls = [], None
+    for path in named_paths(settings, "genotypes"):
+        with ledger.collecting():
+            genotypes.append(open_genotypes(path, options, settings["missing_call_codes"]))
+    if paths := named_paths(settings, "eqtls"):
+        with ledger.collecting():
+            eqtls = read_eqtls(paths, options, settings["eqtl_threshold"], settings["eqtl_columns"])
+    files: dict[str, Any] = {
+        "gene_positions": read("gene_positions", read_gene_positions),
+        "variant_positions": read("variant_positions", read_variant_positions),
+        "covariates": read("covariates", CovariateTable),
+        "sample_map": read("sample_map", SampleMap.read),
+        "genes": read("genes", read_gene_list),
+        "gene_order": read("gene_order", read_gene_order),
+        "prior": read("prior", _read_prior),
+        "regulators": read("regulators", read_gene_list),
+    }
+
+    samples = {label for file in genotypes for label in file.labels()}
+    samples |= files["covariates"].labels() if files["covariates"] else set()
+    samples |= files["sample_map"].ids() if files["sample_map"] else set()
+    genes = {gene for edge in files["prior"] or () for gene in edge}
+    genes.update(eqtls.best if eqtls else ())
+    for key in ("gene_positions", "genes", "gene_order", "regulators"):
+        genes.update(files[key] or ())
+    if matrix is not None:
+        with ledger.collecting():
+            expression = matrix.oriented(settings["samples_in"], samples, genes)
+            return Sources(expression, genotypes, eqtls, **files)
+    raise ledger.error()
+
+
+def _read_prior(path: str, options: ReadOptions) -> list[tuple[str, str]]:
+    edges = read_edge_list(path, options)
+    refuse_cycle(edges, path)
+    return edges
+
+
+def _check_keys(settings: Mapping[str, Any], needs_order: bool, ledger: Ledger) -> None:
+    problems = ledger.problems
+    if not settings["expression"]:
+        problems.append("cohort.expression is not set. Name the file of expression values.")
+    if needs_order and not any(settings[key] for key in ("genotypes", *ORDER_KEYS)):
+        problems.append(
+            "Nothing gives the genes an order. Set cohort.genotypes, cohort.gene_order, "
+            "cohort.prior or cohort.regulators."
+        )
+    if settings["prior"] and settings["gene_order"]:
+        problems.append(
+            "cohort.prior lists every candidate edge, so it cannot go with cohort.gene_order. "
+            "Keep one."
+        )
+    for key in ("eqtls", "gene_positions", "variant_positions"):
+        if settings[key] and not settings["genotypes"]:
+            problems.append(f"cohort.{key} is of use only with cohort.genotypes, which is not set.")
+    if settings["eqtls"] and settings["gene_positions"]:
+        ledger.info("The anchors come from cohort.eqtls, so cohort.gene_positions is not used.")
