@@ -16,7 +16,7 @@ def selective_inference(
     """One p-value for each column of X, given which columns the lasso selects, and their signs.
 
     y is centred, and the columns are centred and scaled to variance 1. Each selected column's
-    least-squares coefficient is tested one-sided, towards its sign. The others get 1.
+    least-squares coefficient is tested one-sided, towards its own sign. The others get 1.
 
     Args:
         X: samples by predictors.
@@ -59,10 +59,9 @@ def selective_log_pvalues(
         upper = least_squares + 1 / np.abs(np.minimum(pull.min(axis=0), 0))
     noise = _estimated_noise(path) if sigma is None else sigma / path.target_norm
     error = noise * np.sqrt(inverse.diagonal())
-    log_p = _log_mass(least_squares / error, upper / error) - _log_mass(
-        lower / error, upper / error
-    )
-    return columns, np.fmin(log_p, 0)
+    lower, observed, upper = lower / error, least_squares / error, upper / error
+    beyond = np.where(observed > 0, _log_mass(observed, upper), _log_mass(lower, observed))
+    return columns, np.fmin(beyond - _log_mass(lower, upper), 0)
 
 
 def _active_at(knots: np.ndarray, penalty: float) -> tuple[np.ndarray, np.ndarray]:
