@@ -1,0 +1,154 @@
+"""The rules that turn the four tests into verdicts.
+
+With millions of candidates any flaw is significant, so a test fails only on a departure that is
+both large and beyond chance.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+import pandas as pd
+
+from lassodag.audit.rates import CONFIDENCE, outer_thirds, rate_over_expected, rate_ratio
+from lassodag.audit.window import Window
+from lassodag.fdc.linearity import candidates_vary, linearity_r2, perfect_band
+from lassodag.fdc.scores import Scores
+from lassodag.fdc.uniformity import KS_LEVEL, ks_failures, ks_tests
+
+_DENSITY_RANGE = (0.25, 1.5)  # p-values that are too large cost power, but mislead nobody
+_RATIO_RANGE = (0.5, 2)
+_KS_FAILING_SHARE = 0.01
+_R2_SHARE_OF_PERFECT = 1 / 3
+_LEAST_EDGES = 20  # fewer say next to nothing
+
+_OUTSIDE = f"Fails if the whole {CONFIDENCE:.0%} interval is outside {{}} to {{}}."
+RULES = {
+    "histogram": _OUTSIDE.format(*_DENSITY_RANGE),
+    "KS": f"Fails if more than one target, and more than {_KS_FAILING_SHARE:.0%} of them, depart "
+    f"at a Bonferroni-corrected {KS_LEVEL}.",
+    "linearity": _OUTSIDE.format(*_RATIO_RANGE),
+    "R2": f"Fails below {_R2_SHARE_OF_PERFECT:.0%} of the lower end of the perfect range.",
+}
+_THRESHOLDED = "The list is thresholded, and this test needs the weaker candidates too."
+_TOO_FEW = "There are too few edges to test."
+_MAY_BE_REAL = " Real edges could cause this, and the list is too short to set them aside."
+
+
+class Verdict(StrEnum):
+    """From the gravest down."""
+
+    FAIL = "fail"
+    INCONCLUSIVE = "inconclusive"
+    PASS = "pass"
+    NOT_APPLICABLE = "not applicable"
+
+
+@dataclass(frozen=True)
+class Finding:
+    verdict: Verdict
+    text: str
+    targets: pd.DataFrame | None = None  # the numbers behind it
+
+    @property
+    def applies(self) -> bool:
+        return self.verdict != Verdict.NOT_APPLICABLE
+
+
+def judge(scores: Scores, window: Window) -> dict[str, Finding]:
+    """A finding for each test in `RULES`."""
+    counts = window.counts(scores)
+    findings = {"histogram": _histogram(scores, window, counts), "KS": _ks(scores, window)}
+    if obstacle := _obstacle_to_linearity(scores, counts):
+        return findings | dict.fromkeys(["linearity", "R2"], _skipped(obstacle))
+    return findings | {"linearity": _linearity(counts, window), "R2": _r2(counts, window)}
+
+
+def overall(findings: Iterable[Finding]) -> Verdict:
+    return min((finding.verdict for finding in findings), key=list(Verdict).index)
+
+
+def _skipped(reason: str) -> Finding:
+    return Finding(Verdict.NOT_APPLICABLE, reason)
+
+
+def _histogram(scores: Scores, window: Window, counts: pd.DataFrame) -> Finding:
+    if not scores.are_pvalues:
+        return _skipped("The list has no p-values, and only p-values should be uniform.")
+    if window.is_whole_list:
+        return _skipped(_THRESHOLDED)
+    start = 0 if window.above is None else np.exp(window.above)
+    width = np.exp(window.up_to) - start
+    if width * scores.total < _LEAST_EDGES:
+        return _skipped(_TOO_FEW)
+    density = rate_over_expected(counts, width / (1 - start))
+    text = f"The density of p-values in the window, 1 if uniform, is {density}."
+    if not density.outside(*_DENSITY_RANGE):
+        return Finding(Verdict.PASS, text)
+    if density.estimate < 1:
+        return Finding(Verdict.FAIL, f"{text} They are too large, which costs power.")
+    return Finding(Verdict.FAIL, f"{text} They are too small, unless real edges are this common.")
+
+
+def _ks(scores: Scores, window: Window) -> Finding:
+    if window.is_whole_list:
+        is_ranked = scores.are_pvalues or len(np.unique(scores.value)) > 1
+        return _skipped(_THRESHOLDED if is_ranked else "The list does not rank its edges.")
+    up_to = window.up_to
+    value = scores.value[scores.value <= up_to]
+    if window.above is not None:
+        value = value[value > window.above]
+    is_coarse = len(np.unique(value)) < min(len(value) / 2, 100)  # ties alone would fail it
+    pooled = is_coarse or not scores.are_pvalues
+    tests = ks_tests(scores, above=window.above, up_to=up_to, pooled=pooled)
+    if len(value) < _LEAST_EDGES:
+        return _skipped(_TOO_FEW)
+    failures = ks_failures(tests)
+    reference = "all targets' values together" if pooled else "the uniform distribution"
+    text = f"{failures:,} of {len(tests):,} targets depart from {reference}."
+    fails = failures > max(1, _KS_FAILING_SHARE * len(tests))
+    return Finding(Verdict.FAIL if fails else Verdict.PASS, text, tests)
+
+
+def _obstacle_to_linearity(scores: Scores, counts: pd.DataFrame) -> str | None:
+    if not candidates_vary(scores.n_candidates):
+        return "Every target has the same number of candidates."
+    if counts["significant"].sum() < _LEAST_EDGES or not candidates_vary(counts["candidates"]):
+        return _TOO_FEW
+    if _size_ratio(*outer_thirds(counts)) < _RATIO_RANGE[1]:
+        return "Every target has nearly the same number of candidates."
+    if counts["significant"].sum() > 0.9 * counts["candidates"].sum():
+        return "Nearly every candidate is listed, with no score that tells them apart."
+    return None
+
+
+def _size_ratio(few: pd.DataFrame, many: pd.DataFrame) -> float:
+    return many["all_candidates"].mean() / few["all_candidates"].mean()
+
+
+def _linearity(counts: pd.DataFrame, window: Window) -> Finding:
+    few, many = outer_thirds(counts)
+    ratio = rate_ratio(few, many)
+    text = f"The rate of edges for targets with few candidates, over that with many, is {ratio}."
+    if not ratio.outside(*_RATIO_RANGE):
+        return Finding(Verdict.PASS, text, counts)
+    # Real edges, equally many for each target, would raise the ratio to that of the sizes at most.
+    could_be_real = ratio.low <= _RATIO_RANGE[1] * _size_ratio(few, many)
+    if could_be_real and not rate_ratio(few, many, window.real_per_target).outside(*_RATIO_RANGE):
+        return Finding(Verdict.INCONCLUSIVE, text + _MAY_BE_REAL, counts)
+    favoured = "few" if ratio.estimate > 1 else "many"
+    return Finding(Verdict.FAIL, f"{text} Targets with {favoured} are favoured.", counts)
+
+
+def _r2(counts: pd.DataFrame, window: Window) -> Finding:
+    band = perfect_band(counts["candidates"].to_numpy())
+    share = counts["significant"].sum() / counts["candidates"].sum()
+    low, high = (np.interp(share, band["proportion"], band[end]) for end in ("low", "high"))
+    r2 = linearity_r2(counts)
+    text = f"R² is {r2:.2f}, where perfect p-values give {low:.2f} to {high:.2f}."
+    if r2 >= _R2_SHARE_OF_PERFECT * low:
+        return Finding(Verdict.PASS, text)
+    if window.real_per_target:
+        return Finding(Verdict.INCONCLUSIVE, text + _MAY_BE_REAL)
+    return Finding(Verdict.FAIL, text)
