@@ -14,7 +14,7 @@ from scipy.stats import hypergeom
 from lassodag.network.pvalues import PValues
 
 HEADLINE_THRESHOLD = 0.05
-THRESHOLDS = (1e-10, 1e-8, 1e-6, 1e-4, 1e-3, HEADLINE_THRESHOLD, 1.0)  # Bonferroni-adjusted p
+THRESHOLDS = (1e-6, 1e-5, 1e-4, 1e-3, 1e-2, HEADLINE_THRESHOLD, 1.0)  # Bonferroni-adjusted p
 RELATIONS = ("indirect", "confounded")
 MAX_STEPS = 6
 _BLOCK = 512  # genes at a time: memory stays linear in the number of genes

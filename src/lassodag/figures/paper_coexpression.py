@@ -71,7 +71,8 @@ def _lines(axes: Axes, rows: pd.DataFrame, heights: pd.Series) -> None:
         axes.plot(rows["threshold"][chosen], heights[chosen], **_step_style(step))
     axes.axvline(HEADLINE_THRESHOLD, **_HEADLINE_LINE)
     axes.set_xscale("log")
-    axes.set_xlim(rows["threshold"].min() / 3, 3)
+    axes.set(xlim=(rows["threshold"].min() / 2, 2), xticks=[1e-6, 1e-4, 1e-2, 1])
+    axes.minorticks_off()
     label_powers_of_ten(axes.xaxis)
 
 

@@ -19,7 +19,9 @@ def draw_comparison(figure: Figure, tables: Tables, dataset: str) -> None:
     grid = figure.subplots(3, len(methods))
     for method, column in zip(methods, grid.T, strict=True):
         _three_tests(list(column), tables, dataset, method)
-        column[0].set_title(METHOD_NAMES[method].replace(", ", "\n"), pad=14 - 10 * ("_" in method))
+        column[0].set_title(METHOD_NAMES[method].replace(", ", "\n"))
+    for axes in [*grid[:, 1:].flat, *figure.axes[grid.size : -1]]:  # the latter are second axes
+        axes.set_ylabel("")
     letter_panels(grid.flat)
 
 

@@ -81,7 +81,7 @@ def letter_panels(panels: Iterable[Axes]) -> None:
         axes.annotate(
             letter,
             (0, 1),
-            xytext=(-24, 5),
+            xytext=(-19, 5),
             xycoords="axes fraction",
             textcoords="offset points",
             fontsize=9,
