@@ -31,6 +31,12 @@ class Cohort:
             return np.zeros(len(self.genes), dtype=bool)
         return np.ptp(self.genotypes, axis=0) > 0
 
+    @property
+    def has_order(self) -> bool:
+        """Whether anything but the expression says which genes come first."""
+        supplied = (self.gene_order, self.prior_edges, self.regulators)
+        return bool(self.anchored.any()) or any(source is not None for source in supplied)
+
     def anchor_groups(self) -> np.ndarray:
         """A number per gene, equal where two anchors split the samples alike; -1 without one."""
         groups = np.full(len(self.genes), -1)
