@@ -1,3 +1,44 @@
-"""Causal gene networks with a p-value on every edge."""
+"""Causal gene networks with a p-value on every edge.
+
+Samples are in rows everywhere. The names here are the public interface. Each is imported on first
+use, as numba and scikit-learn take seconds to load.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from lassodag.errors import InputError as InputError
+    from lassodag.lasso.covariance_test import covtest as covtest
+    from lassodag.lasso.ordered import ordered_pvalues as ordered_pvalues
+    from lassodag.lasso.pvalues import lassopv as lassopv
+    from lassodag.lasso.selective import selective_inference as selective_inference
+    from lassodag.lasso.selector import LassoPVSelector as LassoPVSelector
+    from lassodag.network.inference import infer_network as infer_network
+    from lassodag.order.greedy import greedy_order as greedy_order
+    from lassodag.order.pairwise import pij_gassist as pij_gassist
 
 __version__ = "1.0.0"
+
+_HOMES = {
+    "InputError": "errors",
+    "LassoPVSelector": "lasso.selector",
+    "covtest": "lasso.covariance_test",
+    "greedy_order": "order.greedy",
+    "infer_network": "network.inference",
+    "lassopv": "lasso.pvalues",
+    "ordered_pvalues": "lasso.ordered",
+    "pij_gassist": "order.pairwise",
+    "selective_inference": "lasso.selective",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'lassodag' has no attribute {name!r}")
+    return getattr(import_module(f"lassodag.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,5 +1,6 @@
 """The errors that reach users as a message, with no traceback."""
 
+import os
 import shlex
 from pathlib import Path
 
@@ -12,7 +13,8 @@ class UnreadableResultError(InputError):
     """A stored result that cannot be used, with the command that makes it again."""
 
     def __init__(self, path: str | Path, problem: str) -> None:
+        run = os.environ.get("LASSODAG_RUN_COMMAND", "snakemake --cores all")
         super().__init__(
             f"{path} {problem}. Rebuild it, with your usual options, and then run again:\n"
-            f"  snakemake --cores all --force {shlex.quote(str(path))}"
+            f"  {run} --force {shlex.quote(str(path))}"
         )

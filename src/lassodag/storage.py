@@ -1,5 +1,6 @@
 """Result files that are whole or absent, and that say which format they are in."""
 
+import json
 import uuid
 import zipfile
 from collections.abc import Iterator
@@ -49,6 +50,23 @@ def load_arrays(path: str | Path, kind: str) -> dict[str, np.ndarray]:
         raise UnreadableResultError(path, "is truncated, or not a lassodag result") from None
     check_stamp(path, kind, str(arrays.pop("format", "")), str(arrays.pop("format_version", "")))
     return arrays
+
+
+def save_record(path: str | Path, kind: str, **fields: Any) -> None:
+    """Write a JSON object, stamped like an archive."""
+    stamp = {"format": f"lassodag/{kind}", "format_version": FORMAT_VERSION}
+    write_text(path, json.dumps(stamp | fields, indent=2) + "\n")
+
+
+def load_record(path: str | Path, kind: str) -> dict[str, Any]:
+    try:
+        record = dict(json.loads(Path(path).read_bytes()))
+    except FileNotFoundError:
+        raise UnreadableResultError(path, "is missing") from None
+    except (ValueError, TypeError):
+        raise UnreadableResultError(path, "is truncated, or not a lassodag result") from None
+    check_stamp(path, kind, str(record.pop("format", "")), str(record.pop("format_version", "")))
+    return record
 
 
 def check_stamp(path: str | Path, kind: str, found_format: str, found_version: str) -> None:

@@ -34,6 +34,18 @@ class PValues:
         log_p = np.concatenate([np.empty(0), *(row[2] for row in found)])
         targets = np.array([row[0] for row in found], dtype=np.int32)
         target = np.repeat(targets, np.array([len(row[1]) for row in found], dtype=int))
+        return cls.from_edges(regulator, target, log_p, n_candidates, max_p)
+
+    @classmethod
+    def from_edges(
+        cls,
+        regulator: np.ndarray,
+        target: np.ndarray,
+        log_p: np.ndarray,
+        n_candidates: np.ndarray,
+        max_p: float = 1.0,
+    ) -> "PValues":
+        """From parallel arrays, in any order."""
         kept = np.flatnonzero((log_p < 0) & (log_p <= np.log(max_p)))
         kept = kept[np.lexsort((regulator[kept], target[kept]))]
         return cls(regulator[kept].astype(np.int32), target[kept], log_p[kept], n_candidates, max_p)
