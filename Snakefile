@@ -1,0 +1,48 @@
+"""Causal gene networks with a p-value on every edge. Settings are in config.yaml."""
+
+from lassodag.pipeline.startup import configure
+
+config = configure(workflow, config)
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/cohort.smk"
+include: "workflow/rules/order.smk"
+include: "workflow/rules/lasso.smk"
+include: "workflow/rules/network.smk"
+include: "workflow/rules/paper.smk"
+include: "workflow/rules/validation.smk"
+include: "workflow/rules/report.smk"
+
+
+report: "workflow/captions/workflow.rst"
+
+
+rule all:
+    """The network, and every figure and table of the paper."""
+    default_target: True
+    input:
+        NETWORK_FILES,
+        PAPER_FILES,
+        REPORT,
+
+
+rule network:
+    """The network and its report."""
+    input:
+        NETWORK_FILES,
+        REPORT,
+
+
+rule paper:
+    """The paper's figures, tables and scoreboard, in the report."""
+    input:
+        PAPER_FILES,
+        REPORT,
+
+
+rule validation:
+    """Error rates on simulated truth and replication in this cohort, in the report."""
+    input:
+        VALIDATION_FILES,
+        REPORT,

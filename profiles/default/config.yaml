@@ -1,0 +1,11 @@
+# Snakemake finds this by itself. Cores, executor and resources are left to the command line.
+
+# A gene's lasso takes milliseconds: run it in a thread, and choose the next one quickly.
+force-use-threads: true
+scheduler: greedy
+scheduler-subsample: 20
+max-jobs-per-timespan: 100000/1s
+
+# Not `input`: another way of batching the genes gives the same p-values.
+rerun-triggers: [mtime, params, code]
+rerun-incomplete: true

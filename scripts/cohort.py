@@ -1,0 +1,12 @@
+from pathlib import Path
+
+from lassodag.cohort.geuvadis import describe_source
+from lassodag.pipeline.logs import logged_script
+from lassodag.pipeline.sources import configured_cohort, save_summary
+
+with logged_script(snakemake):
+    cohort, account = configured_cohort(snakemake.config, snakemake.threads)
+    account.write(Path(snakemake.output.account[0]).parent)
+    cohort.save(snakemake.output.cohort)
+    save_summary(cohort, snakemake.config, snakemake.output.summary)
+    print(describe_source(cohort), account.text(), sep="\n")

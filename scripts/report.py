@@ -1,0 +1,9 @@
+from pathlib import Path
+
+from lassodag.pipeline.logs import logged_script
+from lassodag.pipeline.provenance import current_parts
+from lassodag.report.page import write_report
+
+with logged_script(snakemake):
+    page = Path(snakemake.output[0])
+    write_report(page.parent, page, current_parts(snakemake.params.parts, snakemake.input.cohort))

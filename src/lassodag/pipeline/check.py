@@ -1,0 +1,29 @@
+"""`lassodag check`: what a run would read and need, with nothing computed."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from lassodag.cohort.geuvadis import describe_source
+from lassodag.errors import InputError
+from lassodag.pipeline.datasets import Shape
+from lassodag.pipeline.estimate import estimate
+from lassodag.pipeline.sources import configured_cohort
+from lassodag.pipeline.startup import checked_config
+
+
+def check_inputs(configfile: str | None) -> Iterator[str]:
+    if not configfile and not Path("config.yaml").exists():
+        raise InputError("There is no config.yaml here. `lassodag init` writes one.")
+    config = checked_config([configfile or "config.yaml"], {})
+    cohort, account = configured_cohort(config, threads=min(os.cpu_count() or 1, 8), quick=True)
+    yield describe_source(cohort)
+    yield account.text()
+    for part in ("network", "paper"):
+        needs = estimate(part, Shape(len(cohort.genes), len(cohort.samples)), config)
+        try:
+            needs.require_room(Path.cwd(), memory_is_local=True)
+            yield needs.text()
+        except InputError as refusal:  # it may yet go to a cluster
+            yield f"Warning: {refusal}"
+    yield "The inputs are ready. Next: lassodag run network"

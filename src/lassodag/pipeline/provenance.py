@@ -1,0 +1,54 @@
+"""The record of what a network was made from, and its summary for the terminal."""
+
+import platform
+from collections.abc import Mapping, Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+from lassodag import __version__
+from lassodag.errors import InputError
+from lassodag.pipeline.config import Config, results_folder
+from lassodag.storage import load_record, save_record
+
+_LIBRARIES = ("snakemake", "numpy", "scipy", "numba", "pandas", "matplotlib", "findr")
+
+
+def write_provenance(config: Config, cohort_file: str, network_file: str, path: str) -> None:
+    cohort = load_record(cohort_file, "cohort_summary")
+    versions = {"lassodag": __version__, "python": platform.python_version()}
+    save_record(
+        path,
+        "provenance",
+        versions=versions | {name: version(name) for name in _LIBRARIES},
+        config=config,
+        inputs=cohort.pop("inputs"),
+        cohort={"name": config["cohort"]["name"], **cohort},
+        network=load_record(network_file, "network_summary"),
+    )
+
+
+def current_parts(parts: Mapping[str, Sequence[str]], cohort_file: str) -> list[str]:
+    """Those whose files are all there, and were made from this cohort."""
+    read = Path(cohort_file).stat().st_mtime
+
+    def is_current(files: list[Path]) -> bool:
+        return all(map(Path.exists, files)) and max(f.stat().st_mtime for f in files) >= read
+
+    return [part for part, files in parts.items() if is_current([Path(file) for file in files])]
+
+
+def closing_words(config: Config) -> str:
+    folder = Path(results_folder(config))
+    lines = [f"Done. The results are in {folder.absolute()}"]
+    try:
+        record = load_record(folder / "network" / "provenance.json", "provenance")
+    except InputError:
+        return lines[0]  # a single file was asked for
+    network = record["network"]
+    lines += [
+        f"  {record['cohort']['description']}",
+        f"  network/edges.tsv  {network['edges']:,} edges at FDR {network['fdr']} "
+        f"(order: {network['order']}, evidence: {network['evidence']})",
+        "  report.html        open this first",
+    ]
+    return "\n".join(lines)

@@ -1,0 +1,101 @@
+"""What the rules need to know about this run: sizes, batches and resources."""
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from lassodag.errors import InputError
+from lassodag.pipeline import costs
+from lassodag.pipeline.batches import batches_by_cost, batches_by_count
+from lassodag.pipeline.config import Config, results_folder
+from lassodag.pipeline.costs import Cost
+from lassodag.pipeline.datasets import Shape, dataset_shape
+from lassodag.storage import load_record
+
+CostModel = Callable[[Shape], Cost]
+
+_START_MEGABYTES = 1000  # Snakemake, a script's libraries, and numba while it compiles
+_START_MINUTES = 10
+_MEMORY_MARGIN = 1.5
+_TIME_MARGIN = 4  # cluster nodes are often slower than the machine the costs were measured on
+
+
+class Run:
+    def __init__(self, workflow: Any, config: Config) -> None:
+        self._workflow = workflow
+        self._config = config
+        self._cohort_record = Path(results_folder(config)) / "store" / "cohort.json"
+        self._shapes: dict[int, Shape] = {}
+
+    @property
+    def on_cluster(self) -> bool:
+        return bool(self._workflow.remote_exec or self._workflow.non_local_exec)
+
+    def requested(self, part: str) -> bool:
+        """Whether the named targets of this run include `paper` or `validation`."""
+        targets = self._workflow.dag_settings.targets
+        return part in targets or (part == "paper" and (not targets or "all" in targets))
+
+    def shape(self, dataset: str = "network") -> Shape:
+        """A stand-in until the cohort is read; Snakemake asks again before it starts a job."""
+        try:
+            written = self._cohort_record.stat().st_mtime_ns
+            if written not in self._shapes:
+                record = load_record(self._cohort_record, "cohort_summary")
+                self._shapes[written] = Shape(record["genes"], record["samples"])
+            cohort = self._shapes[written]
+        except (FileNotFoundError, InputError):
+            cohort = Shape(1000, 360)
+        return dataset_shape(dataset, cohort, self._config)
+
+    def batches(self, dataset: str) -> list[tuple[int, int]]:
+        shape, minutes = self.shape(dataset), self._config["cluster_job_minutes"]
+        if self.on_cluster and minutes:
+            return batches_by_cost(shape, 60 * minutes)
+        return batches_by_count(shape.genes, self._config["genes_per_job"])
+
+    def threads(self, model: CostModel, dataset: str = "network") -> Callable[..., int]:
+        """As many as pay off. On a cluster, few enough to fit any node."""
+
+        def count(wildcards: Any) -> int:
+            seconds = self._cost(model, dataset, wildcards).seconds
+            seconds_each, most = (120, 8) if self.on_cluster else (3, 64)
+            return max(1, min(math.ceil(seconds / seconds_each), most))
+
+        return count
+
+    def resources(self, model: CostModel, dataset: str = "network") -> dict[str, Callable]:
+        """`mem_mb` and `runtime` for a rule. A `dataset` wildcard overrides `dataset`."""
+        return requests(lambda wildcards: self._cost(model, dataset, wildcards))
+
+    def reading_cost(self, _: Shape) -> Cost:
+        """Until the cohort is read, only the size of its files is known."""
+        return costs.reading(self._config["cohort"])
+
+    def batch_resources(self) -> dict[str, Callable]:
+        def cost(wildcards: Any) -> Cost:
+            if not self.on_cluster:
+                return Cost(0, 0)  # local jobs are threads that share one matrix
+            shape = self.shape(wildcards.dataset)
+            seconds = costs.target_seconds(shape)[int(wildcards.start) : int(wildcards.stop)]
+            return Cost(seconds.sum(), costs.lasso(shape).megabytes)
+
+        return requests(cost)
+
+    def _cost(self, model: CostModel, dataset: str, wildcards: Any) -> Cost:
+        return model(self.shape(wildcards.get("dataset", dataset)))
+
+
+def requests(cost: Callable[[Any], Cost]) -> dict[str, Callable]:
+    """Resources for a cost that depends on the wildcards. Each retry doubles them."""
+
+    def mem_mb(wildcards: Any, attempt: int) -> int:
+        first = _START_MEGABYTES + _MEMORY_MARGIN * cost(wildcards).megabytes
+        return math.ceil(first * 2 ** (attempt - 1))
+
+    def runtime(wildcards: Any, attempt: int) -> int:
+        first = _START_MINUTES + _TIME_MARGIN * cost(wildcards).seconds / 60
+        return math.ceil(first * 2 ** (attempt - 1))
+
+    return {"mem_mb": mem_mb, "runtime": runtime}

@@ -1,0 +1,54 @@
+"""The cohort that a config describes, stored with a record of where it came from."""
+
+import hashlib
+from pathlib import Path
+
+from lassodag.cohort.account import Account
+from lassodag.cohort.assemble import read_cohort
+from lassodag.cohort.geuvadis import describe_source, geuvadis_cohort
+from lassodag.cohort.model import Cohort
+from lassodag.pipeline.config import Config, results_folder
+from lassodag.pipeline.startup import cohort_files
+from lassodag.storage import save_record
+
+
+def configured_cohort(config: Config, threads: int, quick: bool = False) -> tuple[Cohort, Account]:
+    if config["cohort"]["expression"]:
+        needs_order = config["order"] != "refined"
+        return read_cohort(
+            config["cohort"],
+            seed=config["seed"],
+            threads=threads,
+            needs_order=needs_order,
+            quick=quick,
+        )
+    cohort = geuvadis_cohort(config["geuvadis"], _downloads(config), config["geuvadis_url"])
+    return cohort, Account.of(cohort)
+
+
+def _downloads(config: Config) -> Path:
+    return Path(results_folder(config), "download")
+
+
+def save_summary(cohort: Cohort, config: Config, path: str) -> None:
+    files = [Path(file) for file in cohort_files(config)]
+    if cohort.source == "geuvadis_full":
+        files = sorted(_downloads(config).glob("[!.]*"))
+    inputs = {str(file): _sha256(file) for file in files}
+    if not inputs:  # the bundled data are a package's
+        content = cohort.expression.round(6).tobytes()
+        inputs = {"findr.examples (rank-normalised)": hashlib.sha256(content).hexdigest()}
+    save_record(
+        path,
+        "cohort_summary",
+        source=cohort.source,
+        description=describe_source(cohort),
+        genes=len(cohort.genes),
+        samples=len(cohort.samples),
+        inputs=inputs,
+    )
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

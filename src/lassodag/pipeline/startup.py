@@ -1,0 +1,81 @@
+"""What happens each time the Snakefile is read. Cluster jobs do it too, so it stays light."""
+
+import os
+import sys
+import time
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import reduce
+from pathlib import Path
+from typing import Any
+
+from lassodag.cohort.inputs import input_files
+from lassodag.errors import InputError
+from lassodag.pipeline.config import Config, load_config, merged, read_config, results_folder
+
+_ABANDONED_AFTER_SECONDS = 600
+
+
+def configure(workflow: Any, overrides: Mapping[str, Any]) -> Config:
+    """The checked config, or an exit with the reason.
+
+    `--configfile` replaces config.yaml and does not extend it, so that one cohort never inherits
+    another's covariates.
+    """
+    files = [str(path) for path in workflow.overwrite_configfiles or []]
+    if not files and Path("config.yaml").exists():
+        files = ["config.yaml"]
+    try:
+        config = checked_config(files, overrides)
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)
+    cache = Path(results_folder(config), "store", "compiled").absolute()
+    os.environ["LASSODAG_FALLBACK_CACHE"] = str(cache)
+    return config
+
+
+def checked_config(files: Sequence[str], overrides: Mapping[str, Any]) -> Config:
+    source = " and ".join(files) or "the config"
+    config = load_config(reduce(merged, [*map(read_config, files), overrides], {}), source)
+    _require_inputs(config, source)
+    return config
+
+
+def cohort_files(config: Config) -> list[str]:
+    return input_files(config["cohort"]) if config["cohort"]["expression"] else []
+
+
+def cohort_settings(config: Config) -> str:
+    """Whatever must make the cohort be read again. Sizes catch a file swapped for an older one."""
+    cohort = config["cohort"]
+    if not cohort["expression"]:
+        return config["geuvadis"]
+    sizes = [Path(path).stat().st_size for path in cohort_files(config)]
+    seed = config["seed"] if cohort["genotypes"] and not cohort["eqtls"] else None
+    sources = ("genotypes", "gene_order", "prior", "regulators")
+    order = None if any(cohort[key] for key in sources) else config["order"]
+    chosen = {key: value for key, value in sorted(cohort.items()) if value is not None}
+    return repr((chosen, sizes, seed, order))
+
+
+def _require_inputs(config: Config, source: str) -> None:
+    missing = [
+        f"{path} is not a file." for path in cohort_files(config) if not Path(path).is_file()
+    ]
+    if config["libfindr"] and not Path(config["libfindr"]).is_file():
+        missing.append(
+            f"libfindr: {config['libfindr']} is not a file. Name Findr's built C library, or "
+            "remove the key to use the built-in order."
+        )
+    if missing:
+        heading = f"Please correct {source} (relative paths start from {Path.cwd()}):"
+        raise InputError("\n  ".join([heading, *missing]))
+
+
+def remove_abandoned_scratch(folder: str) -> None:
+    """Half-written files of a run that was killed."""
+    for path in Path(folder).rglob(".part-*"):
+        with suppress(OSError):
+            if time.time() - path.stat().st_mtime > _ABANDONED_AFTER_SECONDS:
+                path.unlink()

@@ -1,0 +1,59 @@
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from lassodag.errors import InputError
+from lassodag.pipeline import costs, estimate
+from lassodag.pipeline.batches import batches_by_cost, batches_by_count
+from lassodag.pipeline.config import load_config
+from lassodag.pipeline.datasets import METHODS, Shape, dataset_shape
+from lassodag.pipeline.run import Run
+
+
+@pytest.mark.parametrize("genes", [1, 2, 7, 3172])
+def test_batches_hold_every_gene_once(genes):
+    by_cost = [batches_by_cost(Shape(genes, 360), seconds) for seconds in (1e-9, 1, 1e9)]
+    for batches in [*by_cost, *(batches_by_count(genes, size) for size in (1, 3, 10**6))]:
+        assert all(start < stop for start, stop in batches)
+        assert [gene for batch in batches for gene in range(*batch)] == list(range(genes))
+
+
+def test_cluster_jobs_cost_the_same_so_late_ones_have_fewer_genes():
+    shape = Shape(6000, 1000)
+    batches = batches_by_cost(shape, 120)
+    seconds = [costs.target_seconds(shape)[start:stop].sum() for start, stop in batches]
+    assert 100 < min(seconds) <= max(seconds) < 125
+    sizes = np.diff(batches).ravel()
+    assert sizes[0] > 2 * sizes[-1]
+
+
+def test_the_paper_needs_few_submissions_unless_packing_is_off(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    cluster = SimpleNamespace(remote_exec=False, non_local_exec=True)
+    packed = Run(cluster, load_config({}))
+    assert sum(len(packed.batches(dataset)) for dataset in METHODS) < 20
+    assert len(Run(cluster, load_config({"cluster_job_minutes": 0})).batches("null_high")) == 3172
+
+
+def test_the_null_has_the_papers_shape_only_with_geuvadis():
+    cohort = Shape(1000, 360)
+    assert dataset_shape("null_high", cohort, load_config({})) == Shape(3172, 360)
+    assert (
+        dataset_shape("null_high", cohort, load_config({"cohort": {"expression": "a"}})) == cohort
+    )
+
+
+def test_what_cannot_fit_is_refused_unless_it_goes_to_a_cluster(tmp_path, monkeypatch):
+    monkeypatch.setattr(estimate, "machine_megabytes", lambda: 2000)
+    monkeypatch.setattr("shutil.disk_usage", lambda _: SimpleNamespace(free=20e9))
+    small, large = (
+        estimate.estimate("network", Shape(genes, 1000), load_config({})) for genes in (1000, 20000)
+    )
+    small.require_room(tmp_path, memory_is_local=True)
+    large.require_room(tmp_path, memory_is_local=False)
+    with pytest.raises(InputError, match=r"This machine has 2\.0 GB"):
+        large.require_room(tmp_path, memory_is_local=True)
+    monkeypatch.setattr("shutil.disk_usage", lambda _: SimpleNamespace(free=1e8))
+    with pytest.raises(InputError, match=r"0\.1 GB free"):
+        large.require_room(tmp_path, memory_is_local=False)

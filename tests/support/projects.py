@@ -1,0 +1,74 @@
+"""A user's folder with a small simulated cohort, and ways to run the workflow in it."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import yaml
+
+from lassodag.cohort.simulate import simulate_cohort
+from lassodag.tables import read_table
+
+CHECKOUT = Path(__file__).parents[2]
+ODD_NAMES = ["<b>&", "$x$", "=A1", "MF(ALPHA)1", "NA", "001", "a/b c", "{gene}"]
+SMALL_PAPER = {"low_genes": 20, "null_genes": 50, "null_samples": 40, "null_seeds": 2}
+SMALL_PAPER |= {"simulated_targets": 2, "dpi": 30}
+
+
+class Project:
+    def __init__(self, folder, genes=60, samples=150):
+        self.folder = Path(folder)
+        simulation = simulate_cohort("hubs", genes, samples, seed=1)
+        cohort = simulation.cohort
+        names = cohort.genes.astype(object)
+        names[simulation.order[: len(ODD_NAMES)]] = ODD_NAMES
+        self.true_edges = {tuple(names[edge]) for edge in simulation.edges}
+        self.expression = pd.DataFrame(cohort.expression, cohort.samples, names)
+        self.genotypes = pd.DataFrame(cohort.genotypes, cohort.samples, cohort.anchors)
+        eqtls = pd.DataFrame({"SNP": cohort.anchors, "gene": names, "beta": 1, "t-stat": 9})
+        self.folder.mkdir(parents=True, exist_ok=True)
+        self.expression.T.to_csv(self.folder / "my {expression}.tsv", sep="\t", index_label="id")
+        self.genotypes.T.to_csv(self.folder / "genotypes.csv", index_label="id")
+        eqtls.assign(**{"p-value": 1e-9, "FDR": 1e-6}).to_csv(
+            self.folder / "eqtls.csv", index=False
+        )
+        self.cohort = {"name": "study", "expression": "my {expression}.tsv"}
+        self.cohort |= {"genotypes": "genotypes.csv", "eqtls": "eqtls.csv"}
+        self.results = self.folder / "results" / "study"
+        self.configure()
+
+    def configure(self, **settings):
+        config = {"cohort": self.cohort, "paper": SMALL_PAPER} | settings
+        (self.folder / "config.yaml").write_text(yaml.safe_dump(config))
+
+    def start(self, *arguments, launcher=("-m", "snakemake"), **environment):
+        return subprocess.Popen(
+            [sys.executable, *launcher, f"--snakefile={CHECKOUT / 'Snakefile'}", *arguments],
+            cwd=self.folder,
+            env=os.environ | environment,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            start_new_session=True,
+        )
+
+    def run(self, *arguments, succeeds=True, **options):
+        """What the terminal shows."""
+        process = self.start("--cores=2", *arguments, **options)
+        terminal = process.communicate(timeout=900)[0]
+        assert (process.returncode == 0) == succeeds, terminal
+        return terminal
+
+    def planned(self, *arguments):
+        """The rules that a run would execute."""
+        lines = self.run(*arguments, "--dry-run").splitlines()
+        starts = ("rule ", "localrule ", "checkpoint ", "localcheckpoint ")
+        named = {line.split()[1].rstrip(":") for line in lines if line.startswith(starts)}
+        rows = (line.split() for line in lines)
+        counted = {row[0] for row in rows if len(row) == 2 and row[1].isdigit()}
+        return (named | counted) - {"total"}
+
+    def edges(self):
+        return read_table(self.results / "network" / "edges.tsv", text=["regulator", "target"])

@@ -1,0 +1,173 @@
+"""One small cohort through every rule, and what each kind of change then reruns."""
+
+import hashlib
+import html
+import json
+import os
+import re
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.stats import false_discovery_control
+from support.projects import ODD_NAMES, SMALL_PAPER, Project
+
+import lassodag
+from lassodag.cohort.model import Cohort
+from lassodag.cohort.null import null_expression
+from lassodag.network.pvalues import PValues
+from lassodag.order.candidates import Candidates
+from lassodag.tables import read_table
+
+pytestmark = pytest.mark.xdist_group("every_rule")
+
+SETTINGS = {
+    "order": "refined",
+    "validation": {"settings": ["medium", "no_edges"], "genes": 30, "replicates": 1}
+    | {"null_replicates": 2, "splits": 1},
+}
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    project = Project(tmp_path_factory.mktemp("a folder"))
+    project.configure(**SETTINGS)
+    project.terminal = project.run("all", "validation")
+    return project
+
+
+@pytest.fixture
+def project(built):
+    built.configure(**SETTINGS)
+    return built
+
+
+def ordered_expression(project, order):
+    cohort = Cohort.load(project.results / "store" / "cohort.npz")
+    genes = Candidates.load(project.results / "store" / f"order.{order}.npz").order
+    return cohort.genes[genes], cohort.expression[:, genes]
+
+
+def test_edges_are_those_of_whole_paths_and_benjamini_hochberg(project):
+    genes, X = ordered_expression(project, "refined")
+    pairs = [(genes[i], genes[j]) for j in range(1, len(genes)) for i in range(j)]
+    p = np.concatenate([lassodag.lassopv(X[:, :j], X[:, j]) for j in range(1, len(genes))])
+    expected = pd.DataFrame({"p": p, "q": false_discovery_control(p)})
+    expected = expected.set_index(pd.MultiIndex.from_tuples(pairs)).query("q <= 0.05")
+    edges = project.edges().set_index(["regulator", "target"])
+    assert set(edges.index) == set(expected.index)
+    np.testing.assert_allclose(edges[["p", "q"]], expected.loc[edges.index], rtol=1e-6)
+    assert edges.p.is_monotonic_increasing
+    assert len(project.true_edges & set(edges.index)) > 0.6 * len(project.true_edges)
+    order = read_table(project.results / "network" / "order.tsv", text=["gene"])
+    assert list(order.gene) == list(genes)
+
+
+def test_the_notebook_function_gives_the_same_table(project):
+    edges = lassodag.infer_network(project.expression, project.genotypes, order="refined")
+    pd.testing.assert_frame_equal(edges, project.edges(), check_dtype=False, rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("dataset", "method", "function"),
+    [
+        ("real_high", "lassopv", lassodag.lassopv),
+        ("null_high", "covtest", lambda X, y: lassodag.covtest(X, y, sigma=1)),
+        ("null_low", "covtest", lassodag.covtest),
+        ("real_low", "selective_0.02", lambda X, y: lassodag.selective_inference(X, y, lam=0.02)),
+    ],
+)
+def test_the_papers_pvalues_are_the_librarys_in_the_papers_order(
+    project, dataset, method, function
+):
+    real = ordered_expression(project, "base")[1]
+    X = {
+        "real_high": real,
+        "real_low": real[:, :20],
+        "null_high": null_expression(40, 50, 0),
+        "null_low": null_expression(150, 20, 0),
+    }[dataset]
+    stored = PValues.load(project.results / "store" / f"{dataset}.{method}.npz")
+    assert list(stored.n_candidates) == list(range(X.shape[1]))
+    for target in (5, X.shape[1] - 1):
+        p = np.ones(target)
+        p[stored.regulator[stored.of(target)]] = np.exp(stored.log_p[stored.of(target)])
+        np.testing.assert_allclose(p, function(X[:, :target], X[:, target]), atol=1e-7)
+
+
+def test_names_stay_text_everywhere(project):
+    graph = nx.read_graphml(project.results / "network" / "network.graphml")
+    assert set(graph) == set(project.expression.columns)
+    assert set(graph.edges) == set(project.edges().set_index(["regulator", "target"]).index)
+    assert "\n'=A1\t" in (project.results / "network" / "order.tsv").read_text()
+    assert "<b>&" not in (project.results / "report.html").read_text()
+    assert not any(
+        name in str(path) for path in project.results.rglob("*") for name in ODD_NAMES[:4]
+    )
+
+
+def test_the_report_shows_every_figure(project):
+    page = html.unescape((project.results / "report.html").read_text())
+    figures = [*project.results.glob("paper/*.png"), *project.results.glob("validation/*.png")]
+    assert {f"figure{number}.png" for number in range(1, 8)} < {path.name for path in figures}
+    for figure in figures:
+        assert figure.with_suffix(".pdf").read_bytes().startswith(b"%PDF")
+        assert figure.with_suffix(".caption.txt").read_text().splitlines()[0] in page
+
+
+def test_provenance_holds_the_config_and_the_checksums(project):
+    record = json.loads((project.results / "network" / "provenance.json").read_text())
+    digest = hashlib.sha256((project.folder / "genotypes.csv").read_bytes()).hexdigest()
+    assert record["inputs"]["genotypes.csv"] == digest
+    assert (record["config"]["order"], record["format_version"]) == ("refined", 1)
+    assert record["versions"]["numpy"] == np.__version__
+    assert record["network"]["edges"] == len(project.edges())
+
+
+def test_there_is_a_job_for_each_gene_and_none_leaves_a_trace(project):
+    log = min((project.folder / ".snakemake" / "log").iterdir()).read_text()
+    assert len(re.findall(r"^localrule lasso:", log, re.MULTILINE)) == 60 + 60 + 50 + 20 + 20
+    leftovers = [*project.results.glob("store/jobs/**/*"), *project.results.glob("logs/lasso/*/*")]
+    assert not [path for path in leftovers if path.is_file()]
+    assert "rule lasso" not in project.terminal
+    assert "Estimate for `network`" in project.terminal
+    assert f"The results are in {project.results}" in project.terminal
+
+
+def test_a_second_run_does_nothing(project):
+    assert "Nothing to be done" in project.run("all", "validation")
+
+
+def test_the_fdr_and_a_figures_setting_rerun_no_lasso_job(project):
+    project.configure(**SETTINGS, fdr=0.01, genes_per_job=7, paper=SMALL_PAPER | {"dpi": 40})
+    assert project.planned() == {"edges", "provenance", "paper_figures", "report", "all"}
+
+
+def test_the_seed_reruns_only_the_null_datasets(project):
+    project.configure(**SETTINGS, seed=1)
+    gathered = {rule for rule in project.planned() if rule.startswith("gather")}
+    assert gathered == {"gather_null_low", "gather_null_high"}
+
+
+def test_an_edited_input_reruns_what_depends_on_it(project):
+    path = project.folder / "eqtls.csv"
+    content, written = path.read_text(), path.stat().st_mtime_ns
+    try:
+        path.write_text(content.replace("1e-09", "2e-09"))
+        assert {"cohort", "order", "edges", "report"} <= project.planned("network")
+    finally:
+        path.write_text(content)
+        os.utime(path, ns=(written, written))
+
+
+def test_another_cohort_lives_beside_it_and_batching_changes_nothing(project):
+    before = (project.results / "network" / "edges.tsv").read_bytes()
+    project.configure(**SETTINGS, cohort=project.cohort | {"name": "second"}, genes_per_job=7)
+    project.run("network", "--cores=1")
+    second = project.results.with_name("second")
+    assert (second / "network" / "edges.tsv").read_bytes() == before
+    assert (second / "report.html").exists()
+    assert not (second / "paper").exists()
+    project.configure(**SETTINGS)
+    assert project.planned("all", "validation") == set()

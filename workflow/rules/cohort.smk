@@ -1,0 +1,44 @@
+"""Read the cohort, and say what it will cost."""
+
+from lassodag.pipeline.estimate import write_plan
+from lassodag.pipeline.startup import cohort_files, cohort_settings
+
+COHORT = f"{STORE}/cohort.npz"
+ACCOUNT = expand(f"{ROOT}/cohort/{{table}}.tsv", table=["summary", "notes", "genes", "samples"])
+
+
+rule cohort:
+    input:
+        lambda _: cohort_files(config),
+    output:
+        cohort=COHORT,
+        summary=f"{STORE}/cohort.json",
+        account=ACCOUNT,
+    log:
+        f"{LOGS}/cohort.log",
+    localrule: not config["cohort"]["expression"]  # Geuvadis is small, and may need a download
+    threads: RUN.threads(RUN.reading_cost)
+    resources:
+        **RUN.resources(RUN.reading_cost),
+    params:
+        settings=lambda _: cohort_settings(config),
+    message:
+        "Reading the cohort"
+    script:
+        "../../scripts/cohort.py"
+
+
+checkpoint plan:
+    """The lasso jobs are laid out once the cohort's size is known and found to fit."""
+    input:
+        rules.cohort.output.summary,
+    output:
+        f"{STORE}/plan.{{part,network|paper}}.json",
+    log:
+        f"{LOGS}/plan.{{part}}.log",
+    localrule: True
+    message:
+        "Planning `{wildcards.part}`"
+    run:
+        with logged(log):
+            write_plan(wildcards.part, input[0], config, output[0], log[0], RUN.on_cluster)

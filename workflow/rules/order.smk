@@ -1,0 +1,41 @@
+"""Put the genes in order."""
+
+BASE_ORDER = f"{STORE}/order.base.npz"
+REFINED_ORDER = f"{STORE}/order.refined.npz"
+NETWORK_ORDER = REFINED_ORDER if config["order"] == "refined" else BASE_ORDER
+
+
+rule order:
+    input:
+        cohort=COHORT,
+        plan=f"{STORE}/plan.network.json",
+    output:
+        BASE_ORDER,
+    log:
+        f"{LOGS}/order.log",
+    threads: RUN.threads(costs.order)
+    resources:
+        **RUN.resources(costs.order),
+    params:
+        libfindr=lambda _: config["libfindr"],
+    message:
+        "Ordering the genes"
+    script:
+        "../../scripts/order.py"
+
+
+rule refine_order:
+    input:
+        cohort=COHORT,
+        start=BASE_ORDER,
+    output:
+        REFINED_ORDER,
+    log:
+        f"{LOGS}/refine_order.log",
+    threads: RUN.threads(costs.refinement)
+    resources:
+        **RUN.resources(costs.refinement),
+    message:
+        "Refining the order"
+    script:
+        "../../scripts/refine_order.py"
