@@ -1,0 +1,35 @@
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+INSTALLED := .venv/installed
+
+.PHONY: run install test test-cluster lint benchmark docs
+
+run: $(INSTALLED) ## the network and the whole paper, on the bundled cohort, offline
+	$(BIN)/snakemake --cores $(CORES) --config geuvadis=bundled
+
+install: $(INSTALLED)
+
+test: $(INSTALLED)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
+
+test-cluster: $(INSTALLED) ## needs root, slurm-wlm and munge
+	tests/cluster/with_slurm.sh $(BIN)/pytest -m cluster tests/cluster
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/snakefmt --check Snakefile workflow/rules
+	$(BIN)/mypy
+
+benchmark: $(INSTALLED)
+	for name in kernel order reading workflow scale; do $(BIN)/python benchmarks/$$name.py || exit; done
+
+docs: $(INSTALLED)
+	$(BIN)/python docs/make_config_page.py > docs/config.md
+
+$(INSTALLED): requirements.txt pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --requirement requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@

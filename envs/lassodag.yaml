@@ -1,0 +1,30 @@
+# conda env create --file envs/lassodag.yaml && conda activate lassodag && pip install --no-deps .
+name: lassodag
+channels:
+  - conda-forge
+  - bioconda
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - cyvcf2>=0.31
+  - jinja2>=3.1
+  - jsonschema>=4.18
+  - matplotlib>=3.9
+  - networkx>=3.3
+  - numba>=0.62
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - psutil>=6.0
+  - pyarrow>=17.0
+  - pyyaml>=6.0
+  - scikit-learn>=1.6
+  - scipy>=1.14
+  - snakemake>=9.27,<10
+  - snakemake-executor-plugin-slurm>=2.8
+  - threadpoolctl>=3.5
+  - pip
+  - pip:
+      - bed-reader>=1.0
+      - findr>=1.0.8
+      - pgenlib>=0.91

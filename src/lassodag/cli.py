@@ -1,0 +1,124 @@
+"""The `lassodag` command. Heavy imports wait inside the commands, so that --help is quick."""
+
+import argparse
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+from lassodag import __version__
+from lassodag.audit import command as audit
+from lassodag.errors import InputError
+from lassodag.pipeline.location import WORKFLOW_FOLDER
+from lassodag.pipeline.logs import explain, format_warning
+
+_EXIT_CODES = """exit codes:
+  0  success
+  1  the workflow stopped, or an audited network failed a test
+  2  the arguments, the config or an input need correcting"""
+
+_RUN_EXAMPLES = """targets:
+  network     the network and report.html
+  paper       also the paper's figures and tables (the default)
+  validation  error rates on simulated truth, and replication in the cohort
+
+Other arguments go to Snakemake. Name targets before its options:
+  lassodag run network --cores 8 --config fdr=0.01
+  lassodag run --dry-run
+  lassodag run network --profile slurm --partition short --account my_lab"""
+
+
+def _parser() -> argparse.ArgumentParser:
+    layout = argparse.RawDescriptionHelpFormatter
+    parser = argparse.ArgumentParser(
+        prog="lassodag",
+        description="Causal gene networks with a p-value on every edge.",
+        epilog=_EXIT_CODES,
+        formatter_class=layout,
+    )
+    parser.add_argument("--version", action="version", version=f"lassodag {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def add(name: str, summary: str, **more: str) -> argparse.ArgumentParser:
+        return commands.add_parser(
+            name,
+            help=summary,
+            description=f"{summary[0].upper()}{summary[1:]}.",
+            allow_abbrev=False,
+            formatter_class=layout,
+            **more,  # type: ignore[arg-type]
+        )
+
+    add("init", "write a commented config.yaml here, unless there is one")
+    check = add("check", "read and match the inputs, and estimate time and memory")
+    check.add_argument("--configfile", metavar="FILE", help="in place of config.yaml")
+    run = add(
+        "run",
+        "run the workflow in this folder, on its config.yaml if there is one",
+        usage="lassodag run [TARGET ...] [--profile slurm ...] [SNAKEMAKE OPTIONS]",
+        epilog=_RUN_EXAMPLES,
+    )
+    run.add_argument("--profile", help="slurm, or any profile that Snakemake knows")
+    run.add_argument("--partition", help="the SLURM partition, if not the default one")
+    run.add_argument("--account", help="the SLURM account, if not your default one")
+    audit.add_arguments(add("audit", "run the paper's tests on another tool's network"))
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = _parser()
+    args, rest = parser.parse_known_args(argv)
+    if rest and args.command != "run":
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    warnings.formatwarning = format_warning
+    try:
+        if args.command == "run":
+            command = snakemake_command(args, rest)
+            os.environ["LASSODAG_RUN_COMMAND"] = "lassodag run"
+            os.execv(command[0], command)  # so that signals reach Snakemake itself
+        return {"init": _init, "check": _check, "audit": audit.run}[args.command](args)
+    except (InputError, OSError) as error:
+        print(explain(error), file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+
+
+def _init(_: argparse.Namespace) -> int:
+    template = (WORKFLOW_FOLDER / "config.yaml").read_bytes()
+    try:
+        with Path("config.yaml").open("xb") as file:
+            file.write(template)
+    except FileExistsError:
+        raise InputError("config.yaml exists already. Edit it, or move it away first.") from None
+    print("Wrote config.yaml. Name your files in it, then: lassodag check")
+    return 0
+
+
+def _check(args: argparse.Namespace) -> int:
+    from lassodag.pipeline.check import check_inputs
+
+    for paragraph in check_inputs(args.configfile):
+        print(paragraph, flush=True)
+    return 0
+
+
+def snakemake_command(args: argparse.Namespace, rest: list[str]) -> list[str]:
+    slurm = args.profile == "slurm"
+    queue = {"slurm_partition": args.partition, "slurm_account": args.account}
+    resources = [f"{name}={value!r}" for name, value in queue.items() if value]
+    if resources and not slurm:
+        raise InputError("--partition and --account need --profile slurm.")
+    command = [sys.executable, "-m", "snakemake"]
+    if resources:
+        command += ["--default-resources", *resources]
+    if args.profile and not slurm:
+        command.append(f"--profile={args.profile}")
+    options = {argument.partition("=")[0] for argument in rest}
+    if not args.profile and not options & {"--executor", "-e", "--workflow-profile"}:
+        command.append("--cores=all")  # a later --cores wins
+    if "--workflow-profile" not in options:
+        profile = WORKFLOW_FOLDER / "profiles" / ("slurm" if slurm else "default")
+        command.append(f"--workflow-profile={profile}")
+    return [*command, f"--snakefile={WORKFLOW_FOLDER / 'Snakefile'}", *rest]
