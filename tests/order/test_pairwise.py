@@ -119,8 +119,9 @@ def with_value(matrix, value):
         (lambda g, x: (g[:, 0], x[:, 0]), "non-empty matrix"),
         (lambda g, x: (g[:0], x[:0]), "non-empty matrix"),
         (lambda g, x: (g[:4], x[:4]), "Too few samples.*there are 4.*at least 5"),
-        (lambda g, x: (g.astype(str), x), "real numbers"),
-        (lambda g, x: ([[0, 1], [0]], x), "matrix of numbers"),
+        (lambda g, x: (np.full(g.shape, "AT"), x), "real numbers"),
+        (lambda g, x: (np.ma.masked_equal(g, 2), x), "masked"),
+        (lambda g, x: ([[0, 1], [0]], x), "real numbers"),
     ],
 )
 def test_bad_input_is_named(spoil, message):
@@ -132,3 +133,13 @@ def test_covariates_count_against_the_samples():
     genotypes, expression = anchored_pairs(samples=20)
     with pytest.raises(InputError, match="16 covariates need at least 21"):
         pairwise_probabilities(genotypes, rank_normalize(expression), lost_dof=16)
+
+
+@pytest.mark.filterwarnings("ignore:Only", "error::RuntimeWarning")
+def test_tiny_heavily_tied_cohorts_give_probabilities():
+    rng = np.random.default_rng(0)
+    for _ in range(60):
+        shape = rng.integers(5, 12), rng.integers(1, 8)
+        result = pij_gassist(rng.integers(3, size=shape), rng.random(shape) < 0.3)
+        assert ((result >= 0) & (result <= 1)).all()
+        assert not result.diagonal().any()

@@ -4,8 +4,10 @@ An edge changes nothing once a path joins its genes, either way round. So each r
 best edges between genes that are still unrelated, and most edges are never sorted at all.
 """
 
+from typing import Any
+
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.cpython.unsafe import numbers
 from numpy.typing import ArrayLike
 
 from lassodag.compiled import kernel
@@ -15,6 +17,7 @@ from lassodag.order.ties import tie_order
 
 _ROUND_EDGES_PER_GENE = 32
 _ONE = np.uint64(1)
+_trailing_zeros: Any = numbers.trailing_zeros  # its annotation describes the compiler's side
 
 
 def greedy_order(probabilities: ArrayLike) -> np.ndarray:
@@ -84,7 +87,7 @@ def _collect(
         for word in range(below.shape[1]):
             unrelated = ~(below[source, word] | above[source, word])
             while unrelated:
-                target = 64 * word + np.intp(trailing_zeros(unrelated))
+                target = 64 * word + np.intp(_trailing_zeros(unrelated))
                 unrelated &= unrelated - _ONE
                 if target < genes and matrix[source, target] > floor:
                     edges[count] = source * genes + target
@@ -139,7 +142,7 @@ def _join(
     for i in range(rows):
         left = row_bits[i]
         while left:
-            gene = 64 * row_words[i] + np.intp(trailing_zeros(left))
+            gene = 64 * row_words[i] + np.intp(_trailing_zeros(left))
             left &= left - _ONE
             for k in range(new):
                 paths[gene, new_words[k]] |= new_bits[k]
