@@ -93,7 +93,7 @@ def test_a_click_in_the_picture_searches_for_the_gene(seen):
 
 
 def test_numbers_sort_by_value(seen):
-    rising = sorted(float(f"{value:.3g}") for value in EDGES["coefficient"])
+    rising = sorted(float(f"{value:.3f}") for value in EDGES["coefficient"])
     assert [float(row[4]) for row in seen["rising"]["rows"]] == rising[:20]
     assert [float(row[4]) for row in seen["falling"]["rows"]] == rising[::-1][:20]
 

@@ -61,7 +61,8 @@ def test_counts_and_hubs_are_those_of_the_edges(tmp_path):
     page = Page(tmp_path)
     assert "edges at FDR 0.05 5 of them pass the direct test 3 genes, 5 with an edge" in page.text
     assert "its regulators B 3 2 1 A 1 1 0 C 1 0 1" in page.text
-    assert "Few genes. Heavy ties. Edges between genes that share an anchor: 1." in page.text
+    assert "Warnings Few genes. Heavy ties." in page.text
+    assert "Genes that share an anchor make up 1 of the edges." in page.text
     assert "genes 2 dropped no anchor <i>, =B2" in page.text
     assert "samples 2 kept 01, 02" in page.text
 
@@ -100,8 +101,9 @@ def test_parts_show_what_has_a_caption_in_natural_order(tmp_path):
     add_exhibit(paper, "table1", {"bound": ["[0, 1]"], "ours": [0.123456], "theirs": ["0.90"]})
     add_exhibit(paper, "figure10", b"ten")
     add_exhibit(paper, "figure2", b"two")
-    verdicts = ["differs", "reproduced", "reproduced"]
-    add_exhibit(paper, "scoreboard", {"item": list("abc"), "verdict": verdicts})
+    scores = {"item": list("abc"), "published": 0.5, "reproduced": [0.5, 0.9, 0.4]}
+    verdicts = {"verdict": ["reproduced", "differs", "reproduced"], "note": ["", "Why.", ""]}
+    add_exhibit(paper, "scoreboard", scores | verdicts)
     write_table(pd.DataFrame({"uncaptioned": [1]}), paper / "extra.tsv")
     add_exhibit(tmp_path / "validation", "rates", {"fdr": [0.5]})
 
@@ -109,7 +111,7 @@ def test_parts_show_what_has_a_caption_in_natural_order(tmp_path):
     titles = [text.removeprefix("Title of ") for text in page.texts("h3") if "Title" in text]
     assert titles == ["scoreboard", "figure2", "figure10", "table1"]
     assert [base64.b64decode(src.split(",")[1]) for src in page.values("src")] == [b"two", b"ten"]
-    assert "reproduced 2 differs 1" in page.text
+    assert "Differs: 1 item published ours remarks b 0.5 0.9 Note: Why. Reproduced: 2" in page.text
     assert "[0, 1] 0.123 0.90 At p < 0.01 & <em>." in page.text
     assert "uncaptioned" not in page.text
     assert "lassodag run paper" not in page.text

@@ -50,7 +50,7 @@ def write_run(root, edges, name="demo", warnings=(), evidence="lasso"):
         "genes": {
             "gene": ["G1", "G2", "<i>", "=B2"],
             "status": ["kept", "kept", "dropped", "dropped"],
-            "reason": ["", "", "no anchor", "no anchor"],
+            "reason": ["", "", "no anchor (p = 0.2)", "no anchor"],
         },
         "samples": {"sample": ["01", "02"], "status": ["kept", "kept"], "reason": ["", ""]},
     }

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from itertools import islice
 
 import numpy as np
 
@@ -113,7 +114,8 @@ def _scores(
 
 def _cannot_be_pvalues(table: Table, column: int) -> bool:
     """GRNBoost2 and GENIE3 are often saved without a header, with the highest score first."""
-    cells = [row for row in table.sample if looks_numeric(row[column])]
-    values = np.array([table.number((0, row), column) for row in cells])
+    first_rows = islice(table.rows(with_first=True), len(table.sample) + 1)
+    values = np.array([table.number(row, column) for row in first_rows])
+    values = values[~np.isnan(values)]
     is_falling = len(np.unique(values)) > 2 and (np.diff(values) <= 0).all()
     return bool(values.min() >= 0 and (is_falling or values.max() > 1))

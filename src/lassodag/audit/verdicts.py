@@ -12,13 +12,14 @@ import numpy as np
 import pandas as pd
 
 from lassodag.audit.rates import CONFIDENCE, outer_thirds, rate_over_expected, rate_ratio
-from lassodag.audit.window import Window
+from lassodag.audit.window import Window, best_edges
 from lassodag.fdc.linearity import candidates_vary, linearity_r2, perfect_band
 from lassodag.fdc.scores import Scores
 from lassodag.fdc.uniformity import KS_LEVEL, ks_failures, ks_tests
 
 _DENSITY_RANGE = (0.25, 1.5)  # p-values that are too large cost power, but mislead nobody
 _RATIO_RANGE = (0.5, 2)
+_MOST_AT_THE_TOP = 4  # the bundled cohort, whose strongest edges come early in the order, has 2
 _KS_FAILING_SHARE = 0.01
 _R2_SHARE_OF_PERFECT = 1 / 3
 _LEAST_EDGES = 20  # fewer say next to nothing
@@ -28,10 +29,13 @@ RULES = {
     "histogram": _OUTSIDE.format(*_DENSITY_RANGE),
     "KS": f"Fails if more than one target, and more than {_KS_FAILING_SHARE:.0%} of them, depart "
     f"at a Bonferroni-corrected {KS_LEVEL}.",
-    "linearity": _OUTSIDE.format(*_RATIO_RANGE),
+    "linearity": _OUTSIDE.format(*_RATIO_RANGE)
+    + f" Also fails if targets with few have over {_MOST_AT_THE_TOP} times as many of the best "
+    "edges.",
     "R2": f"Fails below {_R2_SHARE_OF_PERFECT:.0%} of the lower end of the perfect range.",
 }
 _THRESHOLDED = "The list is thresholded, and this test needs the weaker candidates too."
+_TOO_SMALL = "They are too small, unless real edges are this common."
 _TOO_FEW = "There are too few edges to test."
 _MAY_BE_REAL = " Real edges could cause this, and the list is too short to set them aside."
 
@@ -62,7 +66,7 @@ def judge(scores: Scores, window: Window) -> dict[str, Finding]:
     findings = {"histogram": _histogram(scores, window, counts), "KS": _ks(scores, window)}
     if obstacle := _obstacle_to_linearity(scores, counts):
         return findings | dict.fromkeys(["linearity", "R2"], _skipped(obstacle))
-    return findings | {"linearity": _linearity(counts, window), "R2": _r2(counts, window)}
+    return findings | {"linearity": _linearity(scores, window, counts), "R2": _r2(window, counts)}
 
 
 def overall(findings: Iterable[Finding]) -> Verdict:
@@ -82,13 +86,15 @@ def _histogram(scores: Scores, window: Window, counts: pd.DataFrame) -> Finding:
     width = np.exp(window.up_to) - start
     if width * scores.total < _LEAST_EDGES:
         return _skipped(_TOO_FEW)
+    if counts["candidates"].sum() < scores.total / 2:
+        return Finding(Verdict.FAIL, f"Most p-values are below {start:.2g}. {_TOO_SMALL}")
     density = rate_over_expected(counts, width / (1 - start))
     text = f"The density of p-values in the window, 1 if uniform, is {density}."
     if not density.outside(*_DENSITY_RANGE):
         return Finding(Verdict.PASS, text)
     if density.estimate < 1:
         return Finding(Verdict.FAIL, f"{text} They are too large, which costs power.")
-    return Finding(Verdict.FAIL, f"{text} They are too small, unless real edges are this common.")
+    return Finding(Verdict.FAIL, f"{text} {_TOO_SMALL}")
 
 
 def _ks(scores: Scores, window: Window) -> Finding:
@@ -127,21 +133,27 @@ def _size_ratio(few: pd.DataFrame, many: pd.DataFrame) -> float:
     return many["all_candidates"].mean() / few["all_candidates"].mean()
 
 
-def _linearity(counts: pd.DataFrame, window: Window) -> Finding:
+def _linearity(scores: Scores, window: Window, counts: pd.DataFrame) -> Finding:
     few, many = outer_thirds(counts)
     ratio = rate_ratio(few, many)
     text = f"The rate of edges for targets with few candidates, over that with many, is {ratio}."
-    if not ratio.outside(*_RATIO_RANGE):
-        return Finding(Verdict.PASS, text, counts)
-    # Real edges, equally many for each target, would raise the ratio to that of the sizes at most.
-    could_be_real = ratio.low <= _RATIO_RANGE[1] * _size_ratio(few, many)
-    if could_be_real and not rate_ratio(few, many, window.real_per_target).outside(*_RATIO_RANGE):
+    if rate_ratio(few, many, window.real_per_target).outside(*_RATIO_RANGE):
+        favoured = "few" if ratio.estimate > 1 else "many"
+        return Finding(Verdict.FAIL, f"{text} Targets with {favoured} are favoured.", counts)
+    # Even if all the best edges are real, having few candidates is no reason to have more.
+    per_target = rate_ratio(*outer_thirds(best_edges(scores).counts(scores).assign(candidates=1)))
+    if per_target.low > _MOST_AT_THE_TOP:
+        text += (
+            " Targets with few are favoured at the top of the ranking, where each has at least "
+            f"{per_target.low:.1f} times as many edges."
+        )
+        return Finding(Verdict.FAIL, text, counts)
+    if ratio.outside(*_RATIO_RANGE):
         return Finding(Verdict.INCONCLUSIVE, text + _MAY_BE_REAL, counts)
-    favoured = "few" if ratio.estimate > 1 else "many"
-    return Finding(Verdict.FAIL, f"{text} Targets with {favoured} are favoured.", counts)
+    return Finding(Verdict.PASS, text, counts)
 
 
-def _r2(counts: pd.DataFrame, window: Window) -> Finding:
+def _r2(window: Window, counts: pd.DataFrame) -> Finding:
     band = perfect_band(counts["candidates"].to_numpy())
     share = counts["significant"].sum() / counts["candidates"].sum()
     low, high = (np.interp(share, band["proportion"], band[end]) for end in ("low", "high"))

@@ -17,8 +17,8 @@ from lassodag.fdc.scores import Scores
 # The top and the window each hold this many edges per target, within these shares of all
 # candidates. The lower bounds give large networks the paper's window, from 3% to 5%.
 _EDGES_PER_TARGET = 15
-_TOP_SHARE = (0.03, 0.2)
-_WINDOW_SHARE = (0.02, 0.2)
+_TOP_SHARE = (0.03, 0.1)
+_WINDOW_SHARE = (0.02, 0.1)
 
 
 @dataclass(frozen=True)
@@ -54,8 +54,8 @@ def choose_window(scores: Scores, listed: int, *, null_data: bool = False) -> Wi
     last = float(scores.value[-1]) if len(scores.value) else -np.inf
     real_per_target = start * mean_candidates
     if scores.are_pvalues:
-        lists_ones = listed > len(scores.value)
-        if (lists_ones or last >= np.log(stop)) and listed >= stop * scores.total:
+        goes_past = last >= np.log(stop) or listed > len(scores.value)  # the latter lists p = 1
+        if listed == scores.total or (goes_past and listed >= stop * scores.total):
             text = f"the p-values from {start:.2g} to {stop:.2g}"
             return Window(np.log(start) if start else None, np.log(stop), text)
         if start and listed > 2 * np.exp(last) * scores.total:
@@ -64,3 +64,9 @@ def choose_window(scores: Scores, listed: int, *, null_data: bool = False) -> Wi
         text = f"the scores that rank from {start:.1%} to {stop:.1%} of all candidates"
         return Window(scores.quantile(start) if start else None, scores.quantile(stop), text)
     return Window(None, last, "the whole list", True, real_per_target)
+
+
+def best_edges(scores: Scores) -> Window:
+    """The very top of the ranking: as many edges as there are targets, and any that tie."""
+    best = scores.value[: np.count_nonzero(scores.n_candidates)]
+    return Window(None, best.max(initial=-np.inf), "the best edges")

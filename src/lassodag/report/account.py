@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from lassodag.cohort.ledger import examples
 from lassodag.report.cells import Table, read_result
 
 
@@ -31,9 +32,9 @@ def _fates(folder: Path) -> Table:
     rows = []
     for kind in ("gene", "sample"):
         table = read_result(folder / f"{kind}s.tsv", [kind, "status", "reason"])
-        groups = table.groupby(["status", "reason"])[kind]
+        reasons = [reason.split(" (")[0] for reason in table["reason"]]  # less a row's particulars
+        groups = table.assign(reason=reasons).groupby(["status", "reason"])[kind]
         for (status, reason), names in sorted(groups, key=lambda group: -len(group[1])):
-            examples = ", ".join(names[:3]) + (", …" if len(names) > 3 else "")
-            rows.append([f"{kind}s", str(len(names)), status, reason, examples])
+            rows.append([f"{kind}s", str(len(names)), status, reason, examples(names, 3)])
     columns = ["kind", "number", "status", "reason", "examples"]
     return Table.of(pd.DataFrame(rows, columns=columns))

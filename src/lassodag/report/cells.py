@@ -50,15 +50,19 @@ def read_result(
     return table
 
 
-def number(value: float) -> str:
+def _number(value: float) -> str:
     """Three significant digits, or the nearest whole number from 100 up."""
     if math.isnan(value):
         return ""
     return f"{value:.0f}" if 100 <= abs(value) < 1e9 else f"{value:.3g}"
 
 
+def fixed(value: float, decimals: int) -> str:
+    return "" if math.isnan(value) else f"{value:z.{decimals}f}"
+
+
 def probability(value: float) -> str:
-    return "<1e-300" if value < 1e-300 else number(value)
+    return "<1e-300" if value < 1e-300 else _number(value)
 
 
 def power_of_ten(exponent: float) -> str:
@@ -72,4 +76,4 @@ def power_of_ten(exponent: float) -> str:
 def _round(cell: str) -> str:
     """Short numbers stay as written, so that a published 0.90 keeps its last digit."""
     is_long = len(cell) > 5 and "." in cell and _NUMBER.fullmatch(cell)
-    return number(float(cell)) if is_long else cell
+    return _number(float(cell)) if is_long else cell

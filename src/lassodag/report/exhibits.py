@@ -2,13 +2,13 @@
 
 import base64
 import re
-from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from lassodag.report.cells import Table, read_result
 
 _CAPTION = ".caption.txt"
+_SCORES = ["item", "published", "reproduced"]
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Exhibit:
 @dataclass(frozen=True)
 class Part:
     scoreboard: Exhibit | None
-    verdicts: list[tuple[str, int]]
+    verdicts: dict[str, Table]  # the scoreboard's rows
     figures: list[Exhibit]
     tables: list[Exhibit]
 
@@ -36,14 +36,25 @@ def read_part(folder: Path) -> Part | None:
         png, tsv = folder / f"{name}.png", folder / f"{name}.tsv"
         if png.exists():
             figures.append(_exhibit(png, png=base64.b64encode(png.read_bytes()).decode()))
-        elif tsv.exists():
+        if tsv.exists():
             tables.append(_exhibit(tsv, table=Table.of(read_result(tsv), rounded=True)))
-    scoreboard, verdicts = None, []
-    if (path := folder / "scoreboard.tsv").exists():
-        rows = read_result(path, ["verdict"])
-        scoreboard = _exhibit(path, table=Table.of(rows, rounded=True))
-        verdicts = Counter(rows["verdict"]).most_common()
-    return Part(scoreboard, verdicts, figures, tables) if scoreboard or figures or tables else None
+    scoreboard = folder / "scoreboard.tsv"
+    if scoreboard.exists():
+        return Part(_exhibit(scoreboard), _by_verdict(scoreboard), figures, tables)
+    return Part(None, {}, figures, tables) if figures or tables else None
+
+
+def _by_verdict(path: Path) -> dict[str, Table]:
+    """The rarest verdict comes first. The wordy columns share one cell, to fit the page."""
+    rows = read_result(path, [*_SCORES, "verdict"])
+    remarks = rows.drop(columns=[*_SCORES, "verdict"])
+    shown = rows[_SCORES].rename(columns={"reproduced": "ours"})
+    shown["remarks"] = [
+        "\n".join(f"{name.capitalize()}: {cell}" for name, cell in row.items() if cell)
+        for _, row in remarks.iterrows()
+    ]
+    groups = sorted(shown.groupby(rows["verdict"]), key=lambda group: len(group[1]))
+    return {verdict: Table.of(group, rounded=True) for verdict, group in groups}
 
 
 def _exhibit(path: Path, png: str | None = None, table: Table | None = None) -> Exhibit:

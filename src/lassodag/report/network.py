@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
-from lassodag.report.cells import Table, number, power_of_ten, probability, read_result
+from lassodag.report.cells import Table, fixed, power_of_ten, probability, read_result
 from lassodag.report.picture import Picture, draw_hubs
 
 MAX_EDGES = 50_000  # about 4 MB of page, which a browser searches and sorts at once
@@ -16,9 +17,9 @@ _ENDS = ("regulator", "target")
 _NUMBERS: dict[str, tuple[str, Callable[[float], str]]] = {
     "p": ("log10_p", power_of_ten),
     "q": ("q", probability),
-    "coefficient": ("coefficient", number),
+    "coefficient": ("coefficient", partial(fixed, decimals=3)),
     "q direct": ("q_direct", probability),
-    "direction support": ("direction_support", number),
+    "direction support": ("direction_support", partial(fixed, decimals=1)),
 }
 
 

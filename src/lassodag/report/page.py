@@ -1,18 +1,15 @@
 """One offline HTML page, made from the files of a run."""
 
-import json
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import jinja2
 import yaml
 
-from lassodag.errors import UnreadableResultError
 from lassodag.report.account import read_account
 from lassodag.report.exhibits import read_part
 from lassodag.report.network import read_network
-from lassodag.storage import check_stamp, write_text
+from lassodag.storage import load_record, write_text
 
 
 def write_report(
@@ -20,7 +17,7 @@ def write_report(
 ) -> None:
     """Write the page for the run in `root`. Of `parts`, it shows those that have been built."""
     root = Path(root)
-    provenance = _read_provenance(root / "network" / "provenance.json")
+    provenance = load_record(root / "network" / "provenance.json", "provenance")
     account = read_account(root / "cohort")
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader("lassodag.report"),
@@ -40,15 +37,3 @@ def write_report(
         parts={name: read_part(root / name) for name in parts},
     )
     write_text(path, page)
-
-
-def _read_provenance(path: Path) -> dict[str, Any]:
-    try:
-        provenance = dict(json.loads(path.read_text(encoding="utf-8")))
-    except FileNotFoundError:
-        raise UnreadableResultError(path, "is missing") from None
-    except (ValueError, TypeError):
-        raise UnreadableResultError(path, "is truncated, or not a lassodag result") from None
-    stamp = provenance.get("format", ""), str(provenance.get("format_version", ""))
-    check_stamp(path, "provenance", *stamp)
-    return provenance

@@ -3,7 +3,6 @@
 A whole network is a hairball, so the picture holds the hubs and their strongest targets.
 """
 
-import itertools
 from dataclasses import dataclass
 
 import networkx as nx
@@ -15,6 +14,7 @@ TARGETS_PER_HUB = 6
 EXTRA_EDGES = 20
 
 _MARGIN = np.array([70, 30])
+_SIDES = np.array([(0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1)])
 _HUB_RADIUS, _RADIUS = 9, 5
 _LONGEST_LABEL = 20
 _LETTER_WIDTH, _LINE_HEIGHT = 7.6, 13  # of the stylesheet's font, generously
@@ -67,7 +67,8 @@ def draw_hubs(edges: pd.DataFrame, hubs: list[str], symbols: dict[str, str]) -> 
     taken = [_box(points[gene], 2 * radii[gene], 2 * radii[gene]) for gene in genes]
     nodes = []
     for gene in genes:
-        label = _place_label(symbols.get(gene, gene), points[gene], radii[gene], taken)
+        sides = _clearest_sides(np.array([points[other] - points[gene] for other in graph[gene]]))
+        label = _place_label(symbols.get(gene, gene), points[gene], radii[gene], sides, taken)
         x, y = points[gene]
         nodes.append(Node(gene, x, y, radii[gene], gene in hubs, label))
 
@@ -98,12 +99,21 @@ def _layout(graph: nx.Graph) -> np.ndarray:
     return (size / 2 + points * (size - 2 * _MARGIN)).round(1)
 
 
-def _place_label(name: str, point: np.ndarray, radius: int, taken: list[Box]) -> Label | None:
-    """The first free spot around the gene, which joins `taken`; None if there is none."""
+def _clearest_sides(edges: np.ndarray) -> np.ndarray:
+    """The sides of a gene, first those that face away from its edges."""
+    bearings = np.arctan2(edges[:, 1], edges[:, 0])
+    closeness = np.cos(np.arctan2(_SIDES[:, 1], _SIDES[:, 0])[:, None] - bearings).max(axis=1)
+    return _SIDES[np.argsort(np.maximum(closeness, 0), kind="stable")]
+
+
+def _place_label(
+    name: str, point: np.ndarray, radius: int, sides: np.ndarray, taken: list[Box]
+) -> Label | None:
+    """On the first side that is free, which joins `taken`; None if there is none."""
     text = name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…"
     width = len(text) * _LETTER_WIDTH
-    reach = np.array([width / 2 + radius + 2, _LINE_HEIGHT / 2 + radius + 1])
-    for side in sorted(itertools.product((0, 1, -1), (-1, 1, 0)), key=np.count_nonzero)[1:]:
+    reach = np.array([width / 2 + radius + 4, _LINE_HEIGHT / 2 + radius + 1])
+    for side in sides:
         centre = (point + reach * side).round(1)
         box = _box(centre, width, _LINE_HEIGHT)
         is_inside = min(box) >= 0 and box[2] <= WIDTH and box[3] <= HEIGHT
