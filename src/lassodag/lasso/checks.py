@@ -38,7 +38,6 @@ def as_response(y: ArrayLike, n_samples: int) -> np.ndarray:
             f"y must hold one value for each of the {n_samples} rows of X, but has shape "
             f"{response.shape}. Samples go in rows."
         )
-    require_finite(response, "y")
     return response.reshape(n_samples)
 
 
@@ -62,16 +61,21 @@ def require_samples(n_samples: int, lost_dof: int) -> None:
         )
 
 
-def require_positive(value: float | None, name: str) -> None:
-    if value is not None and not (isinstance(value, numbers.Real) and 0 < value < np.inf):
-        raise InputError(f"{name} must be a positive number, not {value!r}.")
+def require_positive(value: object, name: str, optional: bool = False) -> None:
+    valid = isinstance(value, numbers.Real) and 0 < float(value) < np.inf
+    _require(valid, value, name, "a positive number", optional)
 
 
-def require_count(value: int | None, name: str, minimum: int = 1) -> None:
-    if value is not None and not (isinstance(value, numbers.Integral) and value >= minimum):
-        raise InputError(f"{name} must be a whole number of at least {minimum}, not {value!r}.")
+def require_count(value: object, name: str, minimum: int = 1, optional: bool = False) -> None:
+    valid = isinstance(value, numbers.Integral) and int(value) >= minimum
+    _require(valid, value, name, f"a whole number of at least {minimum}", optional)
 
 
-def require_probability(value: float | None, name: str) -> None:
-    if value is not None and not (isinstance(value, numbers.Real) and 0 < value <= 1):
-        raise InputError(f"{name} must be above 0 and at most 1, not {value!r}.")
+def require_probability(value: object, name: str, optional: bool = False) -> None:
+    valid = isinstance(value, numbers.Real) and 0 < float(value) <= 1
+    _require(valid, value, name, "above 0 and at most 1", optional)
+
+
+def _require(valid: bool, value: object, name: str, expected: str, optional: bool) -> None:
+    if not (valid or (optional and value is None)):
+        raise InputError(f"{name} must be {expected}, not {value!r}.")

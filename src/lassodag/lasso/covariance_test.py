@@ -21,7 +21,7 @@ def covtest(X: ArrayLike, y: ArrayLike, *, sigma: float | None = None) -> np.nda
             estimated by least squares, and the statistic is F(2, n − k). With k ≥ n − 1 that is
             impossible and it is taken as 1.
     """
-    checks.require_positive(sigma, "sigma")
+    checks.require_positive(sigma, "sigma", optional=True)
     design = Design.for_regression(X, y)
     n_predictors = design.n_columns - 1
     path = lasso_path(design, n_predictors, np.arange(n_predictors), covariances=True)

@@ -12,17 +12,19 @@ import numpy as np
 from lassodag.compiled import kernel
 from lassodag.lasso.factor import append_column, delete_column, solve
 from lassodag.lasso.products import Columns, combine_rows, dot, inner_products
-from lassodag.lasso.simd import DOUBLES, INNER, scratch_matrix
+from lassodag.lasso.simd import ALLOCATING, DOUBLES, INNER, scratch_matrix, splat, store
 
 ENTRY, DROP, END = 0, 1, 2
 ACTIVE, WATCHED = 0, 1  # in Fit.count
 PENALTY, RSS = 0, 1  # in Fit.level
+ELIGIBLE, COLLINEAR, COPY = 0, 1, 2  # in `excluded`
 
 # For a target of norm 1. Below these, a number is rounding error.
-_COLLINEAR = 1e-11  # squared sine of the angle between a column and the active span
+_MIN_DISTANCE = 1e-11  # squared sine of the angle between a column and the active span
 _PARALLEL = 1e-11  # speed at which a correlation nears λ
-_TIED = 1e-12  # relative difference between two knots
-_PERFECT_FIT = 1e-13  # residual sum of squares
+_TIED = 1e-14  # difference between two knots
+PERFECT_FIT = 1e-13  # residual sum of squares
+_IMPERFECT_FIT = 1e-8  # one above this is not, even with a square and ill-conditioned design
 
 
 class Fit(NamedTuple):
@@ -46,18 +48,23 @@ class Fit(NamedTuple):
     steps: np.ndarray
 
 
-@kernel(no_cpython_wrapper=True, no_cfunc_wrapper=True)
+@kernel(**ALLOCATING)
 def new_fit(max_active: int, max_watched: int) -> Fit:
-    """An empty fit. `max_watched` includes the columns that drop."""
+    """An empty fit, for a target of norm 1. `max_watched` includes the columns that drop."""
     padded = max_active + 2 * DOUBLES
-    by_active, by_watched = scratch_matrix(6, padded), scratch_matrix(3, max_watched)
+    by_active, by_watched = (
+        scratch_matrix(np.intp(6), padded),
+        scratch_matrix(np.intp(3), max_watched),
+    )
     count, row = np.empty(2, np.intp), np.empty(max_active, np.intp)
     count[ACTIVE] = count[WATCHED] = 0
     for i in range(max_active):
         row[i] = i
+    level = by_active[5]
+    level[PENALTY] = level[RSS] = 1.0
     return Fit(
         count,
-        by_active[5],
+        level,
         np.empty(max_active, np.intp),
         by_active[0],
         by_active[1],
@@ -81,7 +88,10 @@ def watch(fit: Fit, columns: Columns, column: int, correlation: float) -> None:
     fit.count[WATCHED] += 1
     inner_products(columns, column, fit.active, size, fit.products)
     for i in range(size):
-        fit.cross[np.uintp(fit.row[i]), np.uintp(place)] = fit.products[i]
+        row = fit.cross[np.uintp(fit.row[i])]
+        if place % DOUBLES == 0:
+            store(row, place, splat(0.0))  # unset memory may hold subnormal numbers, which are slow
+        row[np.uintp(place)] = fit.products[i]
 
 
 @kernel(**INNER)
@@ -94,7 +104,6 @@ def unwatch(fit: Fit, place: int) -> None:
     for i in range(fit.count[ACTIVE]):
         row = fit.cross[np.uintp(fit.row[i])]
         row[np.uintp(place)] = row[np.uintp(last)]
-        row[np.uintp(last)] = 0.0
 
 
 @kernel(**INNER)
@@ -119,9 +128,24 @@ def enter(fit: Fit, columns: Columns, place: int, sign: float, distance: float) 
     fit.active[size], fit.sign[size], fit.beta[size], fit.direction[size] = column, sign, 0.0, speed
     fit.count[ACTIVE] += 1
     row, watching = fit.cross[fit.row[size]], fit.count[WATCHED]
+    if watching % DOUBLES:
+        store(row, watching - watching % DOUBLES, splat(0.0))
     inner_products(columns, column, fit.watched, watching, row)
-    for i in range(watching, min(watching + DOUBLES, len(row))):
-        row[i] = 0.0  # leftovers could be subnormal numbers, which are slow
+
+
+@kernel(**INNER)
+def exclude_copies(fit: Fit, columns: Columns, excluded: np.ndarray) -> None:
+    """Leave out for good the watched copies of the newest active column.
+
+    Otherwise rounding would decide between them whenever that column drops and comes back.
+    """
+    newest = fit.count[ACTIVE] - 1
+    row, norm = fit.cross[fit.row[newest]], columns.norms[fit.active[newest]]
+    parallel = (1 - _MIN_DISTANCE / 2) * norm
+    for place in range(fit.count[WATCHED] - 1, -1, -1):
+        if abs(row[place]) > parallel * max(norm, columns.norms[np.uintp(fit.watched[place])]):
+            excluded[fit.watched[place]] = COPY
+            unwatch(fit, place)
 
 
 @kernel(**INNER)
@@ -167,7 +191,7 @@ def advance(fit: Fit, step: float) -> None:
         fit.correlation[i] -= step * fit.slope[i]
 
 
-@kernel(**INNER)
+@kernel(inline="always")
 def _first_drop(fit: Fit) -> tuple[float, int]:
     best, position = fit.level[PENALTY], -1
     for i in range(fit.count[ACTIVE]):
@@ -177,7 +201,7 @@ def _first_drop(fit: Fit) -> tuple[float, int]:
     return best, position
 
 
-@kernel(**INNER)
+@kernel(inline="always")
 def _first_entry(fit: Fit, limit: float) -> tuple[float, int]:
     """The first watched column to reach ±λ within `limit`. Of tied ones, the lowest wins."""
     penalty, watching = fit.level[PENALTY], fit.count[WATCHED]
@@ -186,11 +210,11 @@ def _first_entry(fit: Fit, limit: float) -> tuple[float, int]:
         side = 1.0 if fit.correlation[i] > penalty * fit.slope[i] else -1.0
         gap, speed = penalty - side * fit.correlation[i], 1.0 - side * fit.slope[i]
         fit.steps[i] = max(gap, 0.0) / speed if speed > _PARALLEL else np.inf
-    best, place, tie = limit, -1, _TIED * penalty
+    best, place = limit, -1
     for i in range(watching):
         step = fit.steps[i]
-        if step < best + tie and (
-            step < best - tie or (place >= 0 and fit.watched[i] < fit.watched[place])
+        if step < best + _TIED and (
+            step < best - _TIED or (place >= 0 and fit.watched[i] < fit.watched[place])
         ):
             best, place = step, i
     return best, place
@@ -208,13 +232,15 @@ def next_knot(
     combine_rows(fit.cross, fit.row, fit.direction, size, fit.count[WATCHED], fit.slope)
     limit, position = _first_drop(fit)
     curvature = dot(fit.sign, fit.direction, size)
+    if size == rank and fit.level[RSS] - curvature * penalty * penalty > _IMPERFECT_FIT:
+        return END, penalty, -1, 0.0  # covariates took the degrees of freedom that seem to be left
     while size < rank:
         step, place = _first_entry(fit, limit)
-        if place < 0 or fit.level[RSS] - curvature * step * (2 * penalty - step) < _PERFECT_FIT:
+        if place < 0 or fit.level[RSS] - curvature * step * (2 * penalty - step) < PERFECT_FIT:
             break
         distance, column = regress(fit, columns, place), fit.watched[place]
-        if distance > _COLLINEAR * columns.norms[column] * columns.norms[column]:
+        if distance > _MIN_DISTANCE * columns.norms[column] * columns.norms[column]:
             return ENTRY, step, place, distance
-        excluded[column] = True
+        excluded[column] = COLLINEAR
         unwatch(fit, place)
     return (END if position < 0 else DROP), limit, position, 0.0

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from lassodag.compiled import kernel
+from lassodag.lasso.simd import INNER
 
 _PERFECT = 1e-14  # 1 − r² below this is rounding error
 
@@ -48,7 +49,7 @@ def _log_beta_tail(r: np.ndarray, shape: float, log_beta: float, out: np.ndarray
             out[i] = math.log1p(-2 * math.exp(log_front) * _beta_fraction(squared, 0.5, shape))
 
 
-@kernel()
+@kernel(**INNER)
 def _beta_fraction(x: float, a: float, b: float) -> float:
     """The continued fraction of the incomplete beta function (DLMF 8.17.22), by Lentz's method."""
     upper, lower = 1.0, 1 / (1 - (a + b) * x / (a + 1))

@@ -28,7 +28,7 @@ def ordered_pvalues(
         max_p: stop early and report larger p-values as 1. Smaller ones do not change.
         threads: how many targets to work on at once. The results do not depend on it.
     """
-    checks.require_probability(max_p, "max_p")
+    checks.require_probability(max_p, "max_p", optional=True)
     checks.require_count(threads, "threads")
     design = Design.from_matrix(X, threads=threads)
     chosen = np.arange(design.n_columns) if targets is None else np.asarray(targets)

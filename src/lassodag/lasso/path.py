@@ -5,9 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from lassodag.lasso.design import Design
-from lassodag.lasso.walk import KNOT, walk
+from lassodag.lasso.knots import KNOT
+from lassodag.lasso.screen import block_length, screening_pays
+from lassodag.lasso.walk import OUT_OF_ROOM, walk
 
 _STEPS_PER_DIMENSION = 8  # as in R's lars
+_FIRST_ROOM = 512  # active columns; a bounded path seldom needs more
 
 
 @dataclass(frozen=True)
@@ -44,15 +47,24 @@ def lasso_path(
     With `covariances`, first entries within min(samples, candidates) steps get their `gain`.
     """
     dimension = min(len(candidates), design.effective_samples)
+    if dimension == 0 or design.columns.norms[target] == 0:
+        return LassoPath(design, target, len(candidates), np.array([(-1, 0, 1, 0, 0, 0, 0)], KNOT))
     knots = np.empty(_STEPS_PER_DIMENSION * dimension + 1, KNOT)
-    count = walk(
-        design.columns,
-        int(target),
-        candidates,
-        design.effective_samples - 1,
-        float(min_ratio),
-        len(knots) if max_entries is None else int(max_entries),
-        dimension if covariances else 0,
-        knots,
-    )
+    screened = not len(design.columns.gram) or screening_pays(len(candidates), design.n_samples)
+    bounded = min_ratio > 0 or max_entries is not None
+    count, room = OUT_OF_ROOM, _FIRST_ROOM if bounded else max(_FIRST_ROOM, dimension)
+    while count == OUT_OF_ROOM:
+        count = walk(
+            design.columns,
+            int(target),
+            candidates,
+            design.effective_samples - 1,
+            float(min_ratio),
+            len(knots) if max_entries is None else int(max_entries),
+            dimension if covariances else 0,
+            block_length(len(candidates)) if screened else 0,
+            room,
+            knots,
+        )
+        room *= 4
     return LassoPath(design, target, len(candidates), knots[:count])

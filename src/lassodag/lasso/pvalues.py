@@ -44,8 +44,8 @@ def lassopv(
     """
     if null not in _NULLS:
         raise InputError(f"null must be one of {', '.join(map(repr, _NULLS))}, not {null!r}.")
-    checks.require_count(max_predictors, "max_predictors")
-    checks.require_probability(max_p, "max_p")
+    checks.require_count(max_predictors, "max_predictors", optional=True)
+    checks.require_probability(max_p, "max_p", optional=True)
     checks.require_count(seed, "seed", minimum=0)
     design = Design.for_regression(X, y, normalize)
     n_predictors = design.n_columns - 1

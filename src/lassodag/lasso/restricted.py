@@ -65,12 +65,12 @@ def _copy_active(fit: Fit, copy: Fit) -> None:
             store(row, at, load(source, at))
 
 
-@kernel(**INNER)
+@kernel(inline="always")
 def _restricted_gain(fit: Fit, columns: Columns, remaining: float, excluded: np.ndarray) -> float:
     """Walk a fit that watches nothing but its own drops; return the growth of ⟨y, ŷ⟩."""
-    rank, gain = fit.count[ACTIVE], 0.0
-    for _ in range(8 * rank):
-        event, step, where, distance = next_knot(fit, columns, rank, excluded)
+    size, gain = fit.count[ACTIVE], 0.0
+    for _ in range(8 * size):
+        event, step, where, distance = next_knot(fit, columns, size + 1, excluded)
         if event == END or step >= remaining:
             break
         gain += step * _growth(fit)

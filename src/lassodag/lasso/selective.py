@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import log_ndtr
 
-from lassodag.errors import InputError
 from lassodag.lasso import checks
 from lassodag.lasso.design import Design
 from lassodag.lasso.path import LassoPath, lasso_path
@@ -25,10 +24,8 @@ def selective_inference(
         sigma: the standard deviation of the noise. By default it is estimated by least squares
             if there are at least twice as many samples as columns, and is otherwise that of y.
     """
-    if lam is None:
-        raise InputError("lam must be a positive number, not None.")
     checks.require_positive(lam, "lam")
-    checks.require_positive(sigma, "sigma")
+    checks.require_positive(sigma, "sigma", optional=True)
     design = Design.for_regression(X, y)
     n_predictors = design.n_columns - 1
     path = lasso_path(design, n_predictors, np.arange(n_predictors))
@@ -42,7 +39,7 @@ def selective_log_pvalues(
     path: LassoPath, lam: float, sigma: float | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
     """The columns active at `lam` and their log p, from a whole path."""
-    penalty = lam * np.sqrt(path.design.n_samples) / path.target_norm
+    penalty = lam * np.sqrt(path.design.n_samples) / (path.target_norm or 1.0)
     columns, signs = _active_at(path.knots, penalty)
     if len(columns) == 0:
         return columns, np.empty(0)

@@ -19,9 +19,10 @@ VECTOR_BYTES = 64
 DOUBLES = VECTOR_BYTES // 8
 SINGLES = VECTOR_BYTES // 4
 
-# For kernels that only other kernels call and that allocate nothing. Without reference counts
-# and Python wrappers they compile and run faster; calling one from Python crashes.
-INNER = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+# Options for kernels that only other kernels may call. They compile faster without wrappers for
+# Python and, if they allocate nothing, run faster without reference counts.
+ALLOCATING = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+INNER = {**ALLOCATING, "_nrt": False}
 
 
 class Vector(types.Type):
@@ -60,11 +61,40 @@ def load(_: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
+def load_as_singles(_: Any, array: Any, index: Any) -> Any:
+    """The integers that start at `array[index]`, as a vector of float32."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        integers = ir.VectorType(context.get_value_type(array.dtype), SINGLES)
+        address = builder.bitcast(
+            _address(context, builder, array, *arguments), integers.as_pointer()
+        )
+        singles = context.get_value_type(signature.return_type)
+        return builder.sitofp(builder.load(address, align=1), singles)
+
+    return Vector(types.float32)(array, types.intp), generate
+
+
+@intrinsic
 def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
     def generate(context: Any, builder: Any, _: Any, arguments: Any) -> None:
         builder.store(arguments[2], _address(context, builder, array, *arguments[:2]), align=1)
 
     return types.void(array, types.intp, Vector(array.dtype)), generate
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Start to bring `array[index]` into the cache. It may be out of bounds."""
+
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> None:
+        address = builder.bitcast(_address(context, builder, array, *arguments), cgutils.voidptr_t)
+        signature = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t] + [cgutils.int32_t] * 3)
+        function = cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0")
+        read, keep_close, data = map(cgutils.int32_t, (0, 3, 1))
+        builder.call(function, [address, read, keep_close, data])
+
+    return types.void(array, types.intp), generate
 
 
 @intrinsic
@@ -118,7 +148,7 @@ def aligned_zeros(rows: int, columns: int, dtype: type) -> np.ndarray:
     return memory[start : start + size].view(dtype).reshape(rows, columns)
 
 
-@kernel(no_cpython_wrapper=True, no_cfunc_wrapper=True)
+@kernel(**ALLOCATING)
 def scratch_matrix(rows: int, columns: int) -> np.ndarray:
     """Unset, aligned rows of at least `columns` doubles.
 

@@ -31,8 +31,8 @@ def target_log_pvalues(
     early at `max_p`, and the values it keeps are those of the whole path, to the last bit.
     A constant target has no p below 1.
     """
-    checks.require_probability(max_p, "max_p")
-    checks.require_positive(covtest_sigma, "covtest_sigma")
+    checks.require_probability(max_p, "max_p", optional=True)
+    checks.require_positive(covtest_sigma, "covtest_sigma", optional=True)
     min_ratio = 0.0
     if max_p is not None and set(methods) == {"lassopv"}:
         min_ratio = weakest_correlation(float(max_p), design.effective_samples)

@@ -1,4 +1,8 @@
-"""The exact lasso path (LARS with drops), as a list of knots."""
+"""The exact lasso path (LARS with drops), as a list of knots.
+
+Few columns are near entry at any time. With many candidates only those are watched, for a block
+of knots; then the screen checks all the others, and the walk steps back if it missed one.
+"""
 
 import math
 
@@ -6,32 +10,27 @@ import numpy as np
 
 from lassodag.compiled import kernel
 from lassodag.lasso.fit import (
-    DROP,
+    ACTIVE,
+    COLLINEAR,
+    ELIGIBLE,
     END,
     PENALTY,
-    RSS,
+    PERFECT_FIT,
     WATCHED,
-    advance,
-    drop,
-    enter,
+    Fit,
     new_fit,
     next_knot,
 )
+from lassodag.lasso.history import POINTS, clear_history, new_history, record_point, restore_point
+from lassodag.lasso.knots import pass_knot, undo_knot
 from lassodag.lasso.products import Columns, inner_products
 from lassodag.lasso.restricted import covariance_gain
+from lassodag.lasso.screen import last_valid_point, move_screen, new_screen, start_screen, survey
+from lassodag.lasso.watchlist import RANKS, choose_watched
 
-KNOT = np.dtype(
-    [
-        ("column", np.intp),  # -1 at the end of a whole path, where λ = 0
-        ("penalty", float),
-        ("rss", float),
-        ("gain", float),  # the covariance test's numerator, if asked for
-        ("sign", np.int8),  # of the coefficient that enters or drops
-        ("enters", bool),
-        ("first", bool),  # enters for the first time
-    ],
-    align=True,
-)
+OUT_OF_ROOM = -1
+_WATCHED_PER_KNOT = 3.5  # at first; more after a miss, and slowly fewer after each success
+_AFTER_MISS, _AFTER_SUCCESS = 1.17, 0.98
 
 
 @kernel()
@@ -43,40 +42,96 @@ def walk(
     min_ratio: float,
     max_entries: int,
     tested: int,
+    block: int,
+    room: int,
     knots: np.ndarray,
 ) -> int:
-    """Fill `knots` and return how many there are."""
-    count = len(candidates)
-    capacity = min(rank, count)
-    fit = new_fit(capacity, count)
-    spare = new_fit(capacity * (tested > 0), capacity)
-    excluded, seen = np.zeros(len(columns.norms), np.bool_), np.zeros(len(columns.norms), np.bool_)
-    inner_products(columns, target, candidates, count, fit.correlation)
-    fit.count[WATCHED], fit.level[PENALTY], fit.level[RSS] = count, 0.0, 1.0
-    for i in range(count):
-        fit.watched[i] = candidates[i]
-        fit.level[PENALTY] = max(fit.level[PENALTY], abs(fit.correlation[i]))
-    entries = 0
-    for index in range(len(knots)):
-        event, step, where, distance = next_knot(fit, columns, rank, excluded)
-        if 0 < index <= tested and knots[index - 1].first:
-            last = knots[index - 1]
-            last.gain = covariance_gain(fit, spare, columns, last.column, step, excluded)
-        advance(fit, step)
-        knot = knots[index]
-        knot.penalty, knot.rss, knot.gain = fit.level[PENALTY], fit.level[RSS], 0.0
-        knot.column, knot.sign, knot.enters, knot.first = -1, 0, False, False
-        if event == END:
-            return index + 1
-        if event == DROP:
-            knot.column, knot.sign = fit.active[where], fit.sign[where]
-            drop(fit, columns, where)
+    """Fill `knots` and return how many there are, or OUT_OF_ROOM to be run again with more `room`.
+
+    At most `rank` columns are active at once. First entries among the first `tested` knots get
+    their gain. With `block` = 0 all candidates are watched. No bit of a knot depends on `room`,
+    on `tested` or on where the walk stops.
+    """
+    count, n_columns = len(candidates), len(columns.norms)
+    max_active = min(min(rank, count), room)
+    max_watched = min(count, room // 2 + 6 * block) if block else count
+    fit = new_fit(max_active, max_watched + block)
+    spare = new_fit(max_active if tested else 0, max_active)
+    history = new_history(n_columns, target, max_active + max_watched + 1, block + 1)
+    screen, scratch = new_screen(columns, candidates), np.empty(RANKS + 2 * n_columns, np.intp)
+    excluded, seen = np.zeros(n_columns, np.int8), np.zeros(n_columns, np.int8)
+    ignored = np.zeros(n_columns, np.int8)  # what the restricted fits exclude
+    length = checked = stop = entries = np.intp(0)
+    wanted = _WATCHED_PER_KNOT * block
+    if block:
+        survey(screen, history, columns, length)
+        fit.level[PENALTY] = start_screen(screen, columns)
+    else:
+        _watch_all(fit, columns, target, candidates)
+
+    while True:
+        if block and length == checked:
+            if not choose_watched(
+                screen, fit, columns, target, excluded, wanted, max_watched, scratch
+            ):
+                return OUT_OF_ROOM
+            clear_history(history, fit)
+            record_point(history, fit)
+        if fit.count[ACTIVE] == max_active < min(rank, count):
+            return OUT_OF_ROOM
+
+        found = event, step, _, _ = next_knot(fit, columns, rank, excluded)
+        if 0 < length <= tested and knots[length - 1].first:
+            entry = knots[length - 1]
+            entry.gain = covariance_gain(fit, spare, columns, entry.column, step, ignored)
+        knot = knots[length]
+        pass_knot(fit, columns, found, excluded, seen, knot)
+        length, entries = length + 1, entries + knot.first
+        ended = event == END or length == len(knots)
+        enough = entries >= max_entries or knot.penalty < min_ratio * math.sqrt(knot.rss)
+        if not stop and (ended or enough):
+            stop = length
+        if not block:
+            if stop:
+                return stop
+            continue
+
+        # On the way to a perfect fit all correlations fall in step with λ, so none overtakes it.
+        needs_check = event != END or (fit.count[ACTIVE] < rank and knot.rss >= PERFECT_FIT)
+        if needs_check:
+            record_point(history, fit)
+        block_is_full = ended or length == checked + block
+        if not (block_is_full or stop == length):
+            continue
+        last = history.count[POINTS] - 1
+        survey(screen, history, columns, last)
+        point = last_valid_point(screen, history, columns)
+        if stop and (point == last or stop <= checked + point):
+            return stop
+        if not block_is_full:
+            continue  # step back only from where a longer walk would, to get the same bits
+
+        if point == last:
+            wanted = max(wanted * _AFTER_SUCCESS, 2.0 * block)
+            for column in range(n_columns):
+                screen.pinned[column] = False
         else:
-            sign = 1.0 if fit.correlation[where] > 0 else -1.0
-            knot.column, knot.sign, knot.enters = fit.watched[where], sign, True
-            knot.first, seen[knot.column] = not seen[knot.column], True
-            entries += knot.first
-            enter(fit, columns, where, sign, distance)
-        if entries >= max_entries or knot.penalty < min_ratio * math.sqrt(knot.rss):
-            return index + 1
-    return len(knots)
+            wanted = min(wanted * _AFTER_MISS, count)
+            while length > checked + point:
+                length, entries = length - 1, entries - knots[length - 1].first
+                undo_knot(fit, columns, seen, knots[length])
+            restore_point(history, fit, columns, point)
+            survey(screen, history, columns, point)
+            for column in range(n_columns):
+                if excluded[column] == COLLINEAR:  # perhaps with columns that entered by mistake
+                    excluded[column] = ELIGIBLE
+        move_screen(screen, history, point)
+        checked, stop = length, 0
+
+
+@kernel(inline="always")
+def _watch_all(fit: Fit, columns: Columns, target: int, candidates: np.ndarray) -> None:
+    fit.count[WATCHED] = len(candidates)
+    inner_products(columns, target, candidates, len(candidates), fit.correlation)
+    for i in range(len(candidates)):
+        fit.watched[i] = candidates[i]

@@ -1,0 +1,45 @@
+"""lassopv as a scikit-learn feature selector."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.stats import false_discovery_control
+from sklearn.base import BaseEstimator
+from sklearn.feature_selection import SelectorMixin
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from lassodag.lasso import checks
+from lassodag.lasso.pvalues import lassopv
+
+
+class LassoPVSelector(SelectorMixin, BaseEstimator):
+    """Keep the features whose `lassopv` p-values pass the Benjamini-Hochberg procedure.
+
+    The null is that a feature is independent of the target and of all other features, so one
+    that is merely correlated with a true predictor can be selected.
+
+    Args:
+        fdr: the false discovery rate.
+
+    Attributes:
+        pvalues_: one p-value for each feature.
+    """
+
+    def __init__(self, *, fdr: float = 0.05) -> None:
+        self.fdr = fdr
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> "LassoPVSelector":
+        checks.require_probability(self.fdr, "fdr")
+        X, y = validate_data(self, X, y, y_numeric=True, ensure_min_samples=checks.MIN_SAMPLES)
+        self.pvalues_ = lassopv(X, y)
+        return self
+
+    def _get_support_mask(self) -> np.ndarray:
+        check_is_fitted(self)
+        return false_discovery_control(self.pvalues_) <= self.fdr
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.required = True
+        tags.transformer_tags.preserves_dtype = ["float64", "float32"]
+        return tags
