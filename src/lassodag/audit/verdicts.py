@@ -137,9 +137,6 @@ def _linearity(scores: Scores, window: Window, counts: pd.DataFrame) -> Finding:
     few, many = outer_thirds(counts)
     ratio = rate_ratio(few, many)
     text = f"The rate of edges for targets with few candidates, over that with many, is {ratio}."
-    if rate_ratio(few, many, window.real_per_target).outside(*_RATIO_RANGE):
-        favoured = "few" if ratio.estimate > 1 else "many"
-        return Finding(Verdict.FAIL, f"{text} Targets with {favoured} are favoured.", counts)
     # Even if all the best edges are real, having few candidates is no reason to have more.
     per_target = rate_ratio(*outer_thirds(best_edges(scores).counts(scores).assign(candidates=1)))
     if per_target.low > _MOST_AT_THE_TOP:
@@ -148,6 +145,9 @@ def _linearity(scores: Scores, window: Window, counts: pd.DataFrame) -> Finding:
             f"{per_target.low:.1f} times as many edges."
         )
         return Finding(Verdict.FAIL, text, counts)
+    if rate_ratio(few, many, window.real_per_target).outside(*_RATIO_RANGE):
+        favoured = "few" if ratio.estimate > 1 else "many"
+        return Finding(Verdict.FAIL, f"{text} Targets with {favoured} are favoured.", counts)
     if ratio.outside(*_RATIO_RANGE):
         return Finding(Verdict.INCONCLUSIVE, text + _MAY_BE_REAL, counts)
     return Finding(Verdict.PASS, text, counts)
