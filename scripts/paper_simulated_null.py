@@ -10,5 +10,4 @@ with logged_script(snakemake):
     shape = dataset_shape("null_high", Shape(cohort["genes"], cohort["samples"]), snakemake.config)
     seed = snakemake.params.settings["seed"]
     expression = null_expression(shape.samples, shape.genes, seed)
-    for kind, table in compare_nulls(expression, snakemake.params.targets, seed=seed).items():
-        write_table(table, snakemake.output[kind])
+    write_table(compare_nulls(expression, snakemake.params.targets, seed=seed), snakemake.output[0])

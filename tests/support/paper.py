@@ -37,7 +37,7 @@ def paper_tables(folder, *, regulators=None, low_genes=GENES):
             write_tables(folder, dataset, tables)
     write_tables(folder, "coexpression", {"steps": coexpression_steps(real, high["lassopv"])})
     write_tables(folder, "null_low", {"seeds": _seeds()})
-    write_tables(folder, "simulated_null", compare_nulls(null, 4, seed=0))
+    write_tables(folder, "simulated_null", {"histogram": compare_nulls(null, 4, seed=0)})
     return read_tables([str(path) for path in folder.glob("*.tsv")])
 
 

@@ -61,8 +61,7 @@ rule paper_simulated_null:
     input:
         **rules.paper_null_seeds.input,
     output:
-        histogram=f"{PAPER_DATA}/simulated_null.histogram.tsv",
-        targets=f"{PAPER_DATA}/simulated_null.targets.tsv",
+        f"{PAPER_DATA}/simulated_null.histogram.tsv",
     log:
         f"{LOGS}/paper_simulated_null.log",
     resources:

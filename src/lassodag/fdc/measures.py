@@ -7,7 +7,7 @@ import pandas as pd
 
 from lassodag.fdc.coexpression import RELATIONS, at_headline, overlap
 from lassodag.fdc.protocol import AUR2_BOUNDS
-from lassodag.fdc.simulated_null import peak_excess
+from lassodag.fdc.simulated_null import peak_heights
 
 ENRICHMENT_LEVEL = 0.05
 
@@ -28,9 +28,9 @@ def collect_measures(tables: Mapping[str, pd.DataFrame]) -> dict[str, np.ndarray
         for column in rows
     }
     single = _coexpression_measures(tables["coexpression.steps"])
-    excess = peak_excess(tables["simulated_null.targets"])["excess"]
-    single["null_high/simulated/excess_left"] = (
-        excess["simulated"] / excess["spherical"] if excess["spherical"] > 0 else np.nan
+    peak = peak_heights(tables["simulated_null.histogram"])
+    single["null_high/simulated/peak_left"] = (
+        peak["simulated"] / peak["spherical"] if peak["spherical"] > 0 else np.nan
     )
     return measures | {name: np.array([value]) for name, value in single.items()}
 

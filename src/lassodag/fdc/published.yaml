@@ -12,6 +12,9 @@ explanations:
   - &order >-
     The order is one possible cause: the paper used Findr 1.0.5, whose probabilities had a bias
     that later versions removed, and small changes in them reshuffle the order.
+  - &penalty >-
+    We take λ on the paper's per-sample scale. The published areas are close to those of a λ 360
+    times smaller, which is what the R package uses if λ is not multiplied by the sample size.
 
 tables:
   - name: Table 1
@@ -30,6 +33,7 @@ tables:
       - method: selective_0.02
         aur2: ["0.008", "0.037", "0.19", "0.72"]
         rule: seeds
+        if_differs: *penalty
   - name: Table 2
     dataset: real_low
     bounds: [0.01, 0.05, 0.2, 1]
@@ -49,7 +53,7 @@ tables:
       - method: selective_0.02
         aur2: ["0.007", "0.034", "0.15", "0.66"]
         rule: within 0.04
-        if_differs: *order
+        if_differs: *penalty
   - name: Table 3, null
     dataset: null_high
     bounds: [0.01, 0.05, 0.2]
@@ -147,6 +151,9 @@ claims:
     measure: null_low/selective_0.02/density_below_0.01
     of: density below 0.01
     rule: above 1.5
+    if_differs: >-
+      We solve the lasso exactly, as the test assumes. The R package does give such an excess when
+      its coefficients are interpolated from a grid of λ; the paper does not say what it did.
   - item: "Figure 1: selectiveInference (λ = 0.02) has an excess of large p-values"
     measure: null_low/selective_0.02/density_above_0.9
     of: density above 0.9
@@ -259,14 +266,22 @@ claims:
     measure: null_high/lassopv/density_0.1_to_0.2
     of: density there
     rule: between 1 and 1.5
-  - item: "Figure 3A: the simulated null halves that excess (our Figure 7)"
-    measure: null_high/simulated/excess_left
-    of: share of the excess that is left
+    if_differs: >-
+      The peak is there, but further left: it straddles 0.1. Saturated paths empty the bins above
+      0.14, so the range as a whole holds fewer p-values than uniform ones would.
+  - item: "Figure 3A: the simulated null halves the peak (our Figure 7)"
+    measure: null_high/simulated/peak_left
+    of: excess of the tallest bin between 0.1 and 0.2, simulated over analytic
     rule: between 0.33 and 0.67
+    if_differs: >-
+      The paper neither shows nor describes its simulation. Ours also counts the predictors that
+      entered earlier and dropped out, which removes nearly all of the peak.
   - item: "Figure 3B: lassopv passes the KS test"
     measure: null_high/lassopv/ks_failures
     of: targets that fail
     rule: below 1
+    if_differs: >-
+      A single failure may be chance: even perfect p-values have one in about 5% of datasets.
   - item: "Figure 3F: lassopv's counts level off at the bottom 20%"
     measure: null_high/lassopv/widest_quarter_rate_0.2
     of: rate in the quarter of targets with most candidates, over the overall rate

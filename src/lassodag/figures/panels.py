@@ -18,12 +18,12 @@ from lassodag.figures.style import (
 )
 
 KS_UNDERFLOW = 1e-16  # a KS p-value below the precision of a double is drawn as a star
-_LOG_ABOVE = 8  # times uniform: a taller bar would flatten the rest of a linear histogram
+_LOG_ABOVE = 7  # times uniform: a taller bar would flatten the rest of a linear histogram
 _NO_CANDIDATES = "No target has\na candidate"
 _EQUAL_CANDIDATES = "R² is undefined: all\ntargets have equally\nmany candidates"
 
 
-def histogram_panel(axes: Axes, table: pd.DataFrame) -> None:
+def histogram_panel(axes: Axes, table: pd.DataFrame, colour: str = BLUE) -> None:
     """Draw a `histogram`; the dashed line is the uniform one."""
     axes.set(xlabel="p-value", ylabel="Candidate edges", xlim=(0, 1))
     uniform = table["uniform"].iloc[0]
@@ -31,7 +31,7 @@ def histogram_panel(axes: Axes, table: pd.DataFrame) -> None:
         explain_empty(axes, _NO_CANDIDATES)
         return
     edges = np.r_[table["lower"], table["upper"].iloc[-1]]
-    axes.stairs(table["count"], edges, fill=True, color=BLUE, linewidth=0)
+    axes.stairs(table["count"], edges, fill=True, color=colour, linewidth=0)
     axes.axhline(uniform, **REFERENCE_LINE)
     _unit_axis(axes.xaxis)
     top = max(table["count"].max(), uniform, 1)

@@ -34,5 +34,4 @@ def draw_paper(folder: Path, tables: Mapping[str, pd.DataFrame], source: str, dp
     with page(folder / "figure6", caption, height=4.6) as figure:
         draw_coexpression(figure, tables["coexpression.steps"])
     with page(folder / "figure7", captions.simulated_caption(tables), height=2.3) as figure:
-        histograms, targets = tables["simulated_null.histogram"], tables["simulated_null.targets"]
-        draw_simulated_null(figure, histograms, targets)
+        draw_simulated_null(figure, tables["simulated_null.histogram"])

@@ -7,7 +7,7 @@ import pandas as pd
 from lassodag.fdc.coexpression import HEADLINE_THRESHOLD, at_headline, overlap
 from lassodag.fdc.linearity import BAND_COVERAGE
 from lassodag.fdc.protocol import COVTEST_DECIMALS, LINEARITY_SHARES, METHOD_NAMES
-from lassodag.fdc.simulated_null import PEAK, peak_excess
+from lassodag.fdc.simulated_null import BINS, PEAK, peak_heights
 from lassodag.fdc.uniformity import KS_LEVEL
 from lassodag.figures.panels import KS_UNDERFLOW
 
@@ -105,20 +105,21 @@ def coexpression_caption(tables: Mapping[str, pd.DataFrame], source: str) -> str
 
 
 def simulated_caption(tables: Mapping[str, pd.DataFrame]) -> str:
-    targets = tables["simulated_null.targets"]
-    excess = peak_excess(targets)["excess"]
+    histograms = tables["simulated_null.histogram"]
+    peak, first = peak_heights(histograms), histograms.iloc[0]
     return _paragraphs(
         "Figure 7. lassopv's analytic p-values beside simulated ones (not in the paper)",
         describe_dataset("null_high", tables["null_high.summary"], "")
-        + f" Of these, the {targets['candidates'].sum():,} of {len(targets):,} evenly spread "
-        "targets are used.",
+        + f" This figure uses {first['targets']:,} evenly spread targets, which have "
+        f"{first['uniform'] * BINS:,.0f} of them.",
         "(A) P-values from the paper's formula, which asks whether a random predictor would be "
         "active at the observed entry point. (B) P-values from random predictors, counted if they "
         "would have entered at that point or before. Both leave out p = 1, and the dashed line is "
-        f"the uniform histogram. (C) The excess in the shaded range, {PEAK[0]} < p ≤ {PEAK[1]}: "
-        f"{excess['spherical']:.1%} and {excess['simulated']:.1%}, with standard errors over "
-        "targets. The paper says, without showing it, that simulation halves this excess. "
-        "The numbers are in data/simulated_null.*.tsv.",
+        "the uniform histogram. (C) Both, relative to that line; bars show the square root of "
+        f"each count. The paper places a peak between {PEAK[0]} and {PEAK[1]} (shaded), and says "
+        "without showing it that simulation halves the peak. Here the tallest shaded bin is "
+        f"{peak['spherical']:+.1%} from uniform in A, and {peak['simulated']:+.1%} in B. "
+        "The numbers are in data/simulated_null.histogram.tsv.",
     )
 
 
@@ -149,7 +150,7 @@ def _ks_window(row: pd.Series) -> str:
 
 
 def _overshoot(share: float, reached: float) -> str:
-    return f", which through ties is {reached:.1%}" if reached - share > 0.0005 else ""
+    return f", which through ties is {100 * reached:.3g}%" if reached - share > 0.0005 else ""
 
 
 def _closing(dataset: str, summary: pd.DataFrame) -> str:

@@ -1,30 +1,38 @@
 """Figure 7: lassopv's analytic p-values against simulated ones."""
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from lassodag.fdc.simulated_null import NULLS, PEAK, peak_excess
+from lassodag.fdc.simulated_null import NULLS, PEAK
 from lassodag.figures.panels import histogram_panel
-from lassodag.figures.style import BLUE, GREY, REFERENCE_LINE, letter_panels
+from lassodag.figures.style import BLUE, GREY, REFERENCE_LINE, VERMILION, letter_panels
 
-_NAMES = {"spherical": "Analytic", "simulated": "Simulated"}
+_LOOKS = {"spherical": ("Analytic", BLUE, "o-"), "simulated": ("Simulated", VERMILION, "s-")}
 
 
-def draw_simulated_null(figure: Figure, histograms: pd.DataFrame, targets: pd.DataFrame) -> None:
-    panels = figure.subplots(1, 3, width_ratios=[1, 1, 0.6])
-    for axes, null in zip(panels, NULLS, strict=False):
-        axes.axvspan(*PEAK, color=GREY, alpha=0.25, linewidth=0)
-        histogram_panel(axes, histograms[histograms["hypothesis"] == null])
-        axes.set_title(f"{_NAMES[null]} null")
-    top = max(axes.get_ylim()[1] for axes in panels[:2])
-    for axes in panels[:2]:
+def draw_simulated_null(figure: Figure, histograms: pd.DataFrame) -> None:
+    *whole, close_up = panels = figure.subplots(1, 3)
+    for axes in panels:
+        axes.axvspan(*PEAK, color=GREY, alpha=0.2, linewidth=0)
+    for axes, null in zip(whole, NULLS, strict=True):
+        name, colour, line = _LOOKS[null]
+        rows = histograms[histograms["hypothesis"] == null]
+        histogram_panel(axes, rows, colour)
+        axes.set_title(f"{name} null")
+        near = rows[rows["upper"] <= PEAK[1]]
+        centres, error = (near["lower"] + near["upper"]) / 2, np.sqrt(near["count"])
+        close_up.errorbar(
+            centres, near["excess"], error / near["uniform"], fmt=line, color=colour, label=name
+        )
+    top = max(axes.get_ylim()[1] for axes in whole)
+    for axes in whole:
         axes.set_ylim(0, top)
-
-    peak = peak_excess(targets)
-    names = [_NAMES[null] for null in peak.index]
-    panels[2].bar(names, peak["excess"], 0.6, yerr=peak["error"], color=BLUE, capsize=3)
-    panels[2].axhline(0, **REFERENCE_LINE)
-    panels[2].yaxis.set_major_formatter(PercentFormatter(1))
-    panels[2].set(title=f"{PEAK[0]} < p ≤ {PEAK[1]}", ylabel="Excess over uniform")
+    close_up.axhline(0, **REFERENCE_LINE)
+    close_up.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    close_up.set(
+        title="The peak", xlabel="p-value", ylabel="Excess over uniform", xlim=(0, PEAK[1])
+    )
+    close_up.legend()
     letter_panels(panels)
