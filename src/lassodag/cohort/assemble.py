@@ -9,18 +9,17 @@ import numpy as np
 from lassodag.cohort import limits
 from lassodag.cohort.account import Account
 from lassodag.cohort.anchoring import find_anchors
-from lassodag.cohort.covariates import regress_out
 from lassodag.cohort.eqtls.anchors import Anchors
 from lassodag.cohort.eqtls.mapping import CisSettings
 from lassodag.cohort.genotypes.source import Genotypes
 from lassodag.cohort.knowledge import Knowledge
 from lassodag.cohort.ledger import Ledger, counted
 from lassodag.cohort.model import Cohort
+from lassodag.cohort.residuals import Covariates
 from lassodag.cohort.samples import SampleJoin
 from lassodag.cohort.selection import GeneScores
 from lassodag.cohort.sources import Sources, open_sources
 from lassodag.errors import InputError
-from lassodag.parallel import map_threads
 
 
 def read_cohort(
@@ -44,20 +43,18 @@ def read_cohort(
     knowledge = Knowledge.match(sources, settings, ledger)
     samples, genotypes = _join_samples(sources, settings, ledger)
 
-    basis = np.empty((len(samples), 0))
+    covariates = Covariates(np.empty((len(samples), 0)))
     scores = GeneScores(sources.expression, knowledge.genes, samples, ledger)
     with ledger.collecting():
         scores.normalize(settings, preferred=knowledge.likely_regulators())
-    if sources.covariates and not ledger.problems:
+    if sources.covariates:
         with ledger.collecting():
-            basis = sources.covariates.basis(samples)
+            covariates = sources.covariates.encode(samples)
     if ledger.problems:
         raise ledger.error()
     del sources  # and with it the raw matrix
 
-    # On one BLAS thread, so that the last digits do not depend on the machine's cores.
-    [varies] = map_threads(lambda values: regress_out(values, basis), [scores.values], 1)
-    scores.drop(dict.fromkeys(scores.genes[~varies].tolist(), "determined by the covariates"))
+    scores.regress_out(covariates)
     _require_genes(len(scores.genes), ledger)
 
     anchors = None
@@ -65,10 +62,10 @@ def read_cohort(
         cis = _cis_settings(settings, seed, threads, quick)
         by_gene = dict(zip(scores.genes.tolist(), scores.values.T, strict=True))
         anchors = find_anchors(
-            by_gene, genotypes, knowledge.eqtls, knowledge.spans, basis, cis, ledger
+            by_gene, genotypes, knowledge.eqtls, knowledge.spans, covariates.basis, cis, ledger
         )
         _keep_anchored(scores, anchors, knowledge, settings["keep_unanchored"], ledger)
-    cohort = _cohort(scores, samples, anchors, knowledge, lost_dof=basis.shape[1])
+    cohort = _cohort(scores, samples, anchors, knowledge, lost_dof=covariates.basis.shape[1])
     return cohort, Account.of(cohort, ledger)
 
 

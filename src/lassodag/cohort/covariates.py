@@ -1,23 +1,24 @@
-"""Covariates: read either way round, encoded, and regressed out."""
+"""The table of covariates: read either way round, and encoded as numbers."""
 
+import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 import scipy.linalg
 
 from lassodag.cohort import columns, limits
-from lassodag.cohort.cleaning import column_blocks
 from lassodag.cohort.files.numbers import Decimals, NotANumberError, is_missing, looks_numeric
 from lassodag.cohort.files.options import ReadOptions
 from lassodag.cohort.files.table import Table, simplified
 from lassodag.cohort.identifiers import match_samples
 from lassodag.cohort.ledger import Ledger, counted, examples
+from lassodag.cohort.residuals import Covariates
 from lassodag.cohort.samples import SampleJoin
 from lassodag.errors import InputError
 
 _ID_COLUMNS = (*columns.SAMPLE, "fid", "")
 _RANK_TOLERANCE = 1e-6  # proportions that sum to 1 do so only to the digits written
-_NO_VARIANCE_LEFT = 1e-6
 
 
 class CovariateTable:
@@ -76,16 +77,17 @@ class CovariateTable:
                 "in, or leave the covariate out of cohort.covariate_names."
             )
 
-    def basis(self, samples: list[str]) -> np.ndarray:
-        """Orthonormal columns that span the centred covariates of these samples."""
+    def encode(self, samples: list[str]) -> Covariates:
         path, ledger = self._table.path, self._table.options.ledger
         named = [(name, [values[sample] for sample in samples]) for name, values in self._values]
         sample = (cell for _, cells in named for cell in cells[:50])
         decimals = Decimals(sample, self._table.options.decimal)
-        encoded = [np.empty((len(samples), 0))]
+        encoded, numeric = [np.empty((len(samples), 0))], {}
         for name, cells in named:
             with ledger.collecting():
                 encoded.append(_encode(f"{path}: {name}", cells, samples, decimals, ledger))
+                if encoded[-1].shape[1] == 1:
+                    numeric[name] = encoded[-1][:, 0]
         design = np.hstack(encoded)
         design -= design.mean(axis=0)
         design /= np.linalg.norm(design, axis=0)
@@ -101,7 +103,7 @@ class CovariateTable:
                 "cohort.covariate_names."
             )
         ledger.counts["covariates read"] = len(named)
-        return basis
+        return Covariates(basis, numeric)
 
     def _id_columns(self) -> list[int]:
         """Those that may hold the IDs of samples, or the names of covariates."""
@@ -134,13 +136,22 @@ def _absent(cell: str) -> bool:
     return is_missing(cell) and cell.lower() not in ("none", "-")  # those two may be categories
 
 
+def _is_numeric(cells: list[str]) -> bool:
+    """Batches 1, 2 and 2b are categories, but a lone word among numbers is a mistake to report."""
+    numbers = [cell for cell in cells if looks_numeric(cell)]
+    words = Counter(cell for cell in cells if not looks_numeric(cell))
+    if not all(number.lstrip("-").isdecimal() for number in numbers):
+        return 10 * len(numbers) > len(cells)
+    return 2 * len(numbers) > len(cells) and min(words.values(), default=1) == 1
+
+
 def _encode(
     source: str, cells: list[str], samples: list[str], decimals: Decimals, ledger: Ledger
 ) -> np.ndarray:
     """One column for a number; for text, an indicator of each level but the first."""
-    levels, codes = np.unique([cell.casefold() for cell in cells], return_inverse=True)
-    numeric = 2 * sum(map(looks_numeric, cells)) > len(cells)
-    if numeric:
+    words = [unicodedata.normalize("NFKC", cell).casefold() for cell in cells]
+    levels, codes = np.unique(words, return_inverse=True)
+    if _is_numeric(words):
         try:
             values = decimals.parse(cells)
             if not np.isfinite(values).all():
@@ -157,22 +168,10 @@ def _encode(
         return np.empty((len(cells), 0))
     elif len(levels) > 1:
         ledger.info(f"{source} is text, with {len(levels)} categories ({examples(levels, 4)}).")
+        if len(lone := levels[np.bincount(codes) == 1]):
+            ledger.warn(
+                f"{source} has categories with one sample ({examples(lone)}). Are they typos?"
+            )
         return (codes[:, None] == np.arange(1, len(levels))).astype(float)
     ledger.info(f"{source} is constant, and not used.")
     return np.empty((len(cells), 0))
-
-
-def regress_out(scores: np.ndarray, basis: np.ndarray) -> np.ndarray:
-    """Replace standardised columns by their standardised residuals; mask of those with any left.
-
-    The residuals are not ranked again. That would break a gene's ties by the covariates, in the
-    same way for every gene, and so correlate unrelated genes.
-    """
-    varies = np.ones(scores.shape[1], dtype=bool)
-    if basis.shape[1]:
-        for block in column_blocks(scores):
-            residuals = scores[:, block] - basis @ (basis.T @ scores[:, block])
-            variance = residuals.var(axis=0)
-            varies[block] = variance > _NO_VARIANCE_LEFT
-            scores[:, block] = residuals / np.sqrt(np.maximum(variance, _NO_VARIANCE_LEFT))
-    return varies

@@ -104,7 +104,7 @@ def read_matrix(path: str, options: ReadOptions) -> Matrix:
     chosen = slice(numeric[0], numeric[-1] + 1) if contiguous else numeric
 
     symbol = table.find((*columns.SYMBOL, "description") if gct else (*columns.SYMBOL, "name"))
-    place = [table.find(names) for names in (columns.CHROMOSOME, columns.START, columns.END)]
+    chromosome, start, end = map(table.find, (columns.CHROMOSOME, columns.START, columns.END))
     bed = table.names[1:3] == ["start", "end"] and label >= 3
     labels, rows, symbols, spans = [], [], {}, {}
     for row in _data_rows(table, label, skip=gct[3] if gct else 0):
@@ -113,7 +113,7 @@ def read_matrix(path: str, options: ReadOptions) -> Matrix:
         rows.append(table.numbers(row, chosen))
         if symbol in annotations and not is_missing(cells[symbol]):
             symbols[name] = cells[symbol]
-        if place[0] in annotations and (span := span_of(cells, *place, zero_based=bed)):
+        if chromosome in annotations and (span := span_of(cells, chromosome, start, end, bed)):
             spans[name] = span
         if len(rows) % _ROWS_PER_CHECK == 0:
             limits.check_matrix_size(path, len(rows), len(numeric))

@@ -54,10 +54,10 @@ def cohort_from_frames(
         raise InputError(f"expression has {missing}. Drop or fill them first.")
 
     calls = anchors = None
-    anchored = np.zeros(len(genes), dtype=bool)
+    anchored: np.ndarray = np.zeros(len(genes), dtype=bool)
     if genotypes is not None:
         calls = _calls(genotypes.loc[samples].iloc[:, columns])
-        anchored = calls.any(axis=0)
+        anchored = np.ptp(calls, axis=0) > 0
         anchors = np.where(anchored, np.array(genotypes.columns[columns], dtype=str), "")
         _warn("Monomorphic or too often missing: the anchors of", genes[~anchored], "gene")
 

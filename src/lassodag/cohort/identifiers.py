@@ -16,9 +16,9 @@ _R_PREFIX = re.compile(r"^X(?=\d)")
 def match_genes(
     names: Iterable[str], genes: Sequence[str], symbols: Mapping[str, str]
 ) -> dict[str, str]:
-    """The gene that each name means: by its ID, its ID in another version, or its symbol."""
+    """The gene that each name means: by its ID, in another version or case, or its symbol."""
     names = set(names)
-    matched = _match(names, genes, (str, _unversioned))
+    matched = _match(names, genes, (str, _unversioned, str.casefold))
     taken, uses = set(matched.values()), Counter(symbols.values())
     for gene, symbol in symbols.items():
         if symbol in names and uses[symbol] == 1 and gene not in taken:

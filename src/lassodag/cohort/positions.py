@@ -1,6 +1,7 @@
 """Where genes and variants are on the genome."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
@@ -28,7 +29,8 @@ class Span(NamedTuple):
 @lru_cache(maxsize=1024)
 def chromosome_name(text: str) -> str:
     """`chr01`, `Chr1` and `1` are one chromosome."""
-    name = text.upper().removeprefix("CHROMOSOME").removeprefix("CHR").removesuffix(".0")
+    name = unicodedata.normalize("NFKC", text).upper()
+    name = name.removeprefix("CHROMOSOME").removeprefix("CHR").removesuffix(".0")
     name = name.lstrip("_ ").lstrip("0") or "0"
     return _SAME_CHROMOSOME.get(name, name)
 

@@ -10,7 +10,9 @@ from lassodag.cohort.expression import Expression
 from lassodag.cohort.identifiers import match_genes, note_inexact
 from lassodag.cohort.ledger import Ledger, counted, examples
 from lassodag.cohort.ranks import rank_normalize
+from lassodag.cohort.residuals import Covariates
 from lassodag.errors import InputError
+from lassodag.parallel import map_threads
 
 _UNEVEN_LIBRARIES = 1.25  # the 95th percentile of the samples' totals over the 5th
 
@@ -68,6 +70,17 @@ class GeneScores:
         genes = self.genes.tolist()
         copies = cleaning.copies(self.values, np.array([gene in preferred for gene in genes], bool))
         self.drop({genes[i]: f"identical to another gene ({genes[j]})" for i, j in copies.items()})
+
+    def regress_out(self, covariates: Covariates) -> None:
+        # On one BLAS thread, so that the last digits do not depend on the machine's cores.
+        [varies] = map_threads(covariates.regress_out, [self.values], threads=1)
+        self.drop(dict.fromkeys(self.genes[~varies].tolist(), "determined by the covariates"))
+        if curved := covariates.curved(self.values):
+            self._ledger.warn(
+                f"Expression follows {examples(curved)} along a curve, which regression leaves in, "
+                "and which can make false edges. Take the log of a skewed covariate, remove "
+                "outlying samples, or give the covariate as 5 to 10 categories."
+            )
 
     def _handle_missing(self, rule: str) -> None:
         missing = cleaning.describe_missing(self.values, self.genes, self._samples)

@@ -107,9 +107,9 @@ class _Index:
         for variant, other_id in {eqtl[2:] for eqtl in eqtls}:
             key = variant, other_id
             bare = _bare(variant)
-            self._by_name[variant.id].append((key, _SAME_ID))
+            self._by_name[variant.id.lower()].append((key, _SAME_ID))
             for name in {bare.id, other_id} - {variant.id}:
-                self._by_name[name].append((key, _OTHER_ID))
+                self._by_name[name.lower()].append((key, _OTHER_ID))
             if bare.position:
                 self._by_place[bare[1:3]].append((key, bare[3:]))
         self._by_name.pop("", None)
@@ -120,10 +120,10 @@ class _Index:
         return next(self.matches(variant), None) is not None
 
     def matches(self, variant: Variant) -> Iterator[tuple[tuple[Variant, str], int]]:
-        yield from self._by_name.get(variant.id, ())
+        yield from self._by_name.get(variant.id.lower(), ())
         bare = _bare(variant)
         if bare.id != variant.id or ";" in variant.id:
-            for name in bare.id.split(";"):
+            for name in bare.id.lower().split(";"):
                 yield from ((key, _OTHER_ID) for key, _ in self._by_name.get(name, ()))
         for key, alleles in self._by_place.get(bare[1:3], ()):
             if not all(alleles) or not all(bare[3:]):

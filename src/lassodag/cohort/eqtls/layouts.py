@@ -109,7 +109,7 @@ def _by_shape(table: Table) -> Layout | None:
         if all(
             row[variant + 1].lstrip("-").isdecimal()  # the distance
             and not looks_numeric(row[variant])
-            and looks_numeric(row[significance])
+            and (looks_numeric(row[significance]) or is_missing(row[significance]))
             for row in rows
         ):
             return Layout(0, variant, significance, nominal, has_header=False)

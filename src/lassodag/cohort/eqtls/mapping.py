@@ -24,7 +24,7 @@ from lassodag.parallel import map_threads
 _GENES_PER_TASK = 128
 _BLOCK_CALLS = 2**22
 _TIED = 1e-5  # correlations this close are equal in single precision
-_QUICK_WORK = 3e11  # multiply-adds that take a few seconds
+_QUICK_WORK = 1e11  # multiply-adds that take a few seconds
 _SHUFFLE_WORK = 100  # shuffling a gene costs about as much as testing this many variants
 
 
@@ -182,7 +182,7 @@ class _Scan:
         Permuted residuals are freed of the covariates again (Freedman and Lane 1983). Their
         product with raw calls is then their product with residual calls.
         """
-        shuffled = scores.astype(np.float32).take(self._orders)
+        shuffled = scores.astype(np.float32).take(self._orders, mode="wrap")  # skips the checks
         if self._basis.shape[1]:
             shuffled -= (shuffled @ self._single_basis) @ self._single_basis.T
         lengths = np.sqrt(np.maximum(np.einsum("ij,ij->i", shuffled, shuffled), 1e-12))

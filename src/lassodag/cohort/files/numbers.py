@@ -3,17 +3,18 @@
 import contextlib
 import math
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 
 import numpy as np
 
 _MISSING = {"", ".", "-", "?", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "./.", ".|."}
-_SPACE_IN_NUMBER = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3})")
+_SPACE_IN_NUMBER = re.compile(r"(?<=\d)[ '’](?=\d{3})")
 _COMMA_DECIMAL = re.compile(r"[+-]?(\d*|[1-9]\d{0,2}(\.\d{3})+),\d+([eE][+-]?\d+)?")
 _POINT_DECIMAL = re.compile(r"[+-]?(\d*|[1-9]\d{0,2}(,\d{3})+)\.\d+([eE][+-]?\d+)?")
 _GROUPED_BY = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+") for mark in ".,"}
-_NUMBER_LIKE = re.compile(r"[+−-]?[.,]?\d[\d.,\u00a0\u202f ]*([eE][+−-]?\d+)?|[+-]?[Ii]nf(inity)?")
+_NUMBER_LIKE = re.compile(r"[+-]?[.,]?\d[\d., ]*([eE][+-]?\d+)?|[+-]?[Ii]nf(inity)?")
 
 
 class NotANumberError(ValueError):
@@ -29,14 +30,14 @@ def is_missing(cell: str) -> bool:
 
 
 def looks_numeric(cell: str) -> bool:
-    return _NUMBER_LIKE.fullmatch(cell) is not None
+    return _NUMBER_LIKE.fullmatch(cell if cell.isascii() else _plain(cell)) is not None
 
 
 def whole_number(cell: str) -> int | None:
     """A position in base pairs, even as 1,234,567 or as R's 1e+05."""
     if cell.isdecimal():
         return int(cell)
-    cell = _SPACE_IN_NUMBER.sub("", cell)
+    cell = _plain(cell)
     if any(grouped.fullmatch(cell) for grouped in _GROUPED_BY.values()):
         cell = re.sub("[.,]", "", cell)
     try:
@@ -99,7 +100,7 @@ class Decimals:
 
 
 def _plain(cell: str) -> str:
-    return _SPACE_IN_NUMBER.sub("", cell).replace("−", "-")
+    return _SPACE_IN_NUMBER.sub("", unicodedata.normalize("NFKC", cell)).replace("−", "-")
 
 
 def _mark_shown(cell: str) -> str | None:

@@ -35,7 +35,7 @@ def workbook_rows(path: str, options: ReadOptions) -> Generator[Row, None, None]
         with Path(path).open("rb") as file:
             with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
                 workbook = openpyxl.load_workbook(file, read_only=True, data_only=True)
-            sheet = _chosen_sheet(workbook, path, options.sheet)
+            sheet = _chosen_sheet(workbook, path, options)
             for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
                 yield line, [_cell_text(value, path, options) for value in values]
     except (zipfile.BadZipFile, KeyError, OSError, ParseError):
@@ -45,16 +45,24 @@ def workbook_rows(path: str, options: ReadOptions) -> Generator[Row, None, None]
         ) from None
 
 
-def _chosen_sheet(workbook: Any, path: str, name: str | None) -> Any:
-    sheets = {}
+def _chosen_sheet(workbook: Any, path: str, options: ReadOptions) -> Any:
+    """The named sheet, else the only one in use, else the only one with a table."""
+    name, sheets, tables = options.sheet, {}, []
     for sheet in workbook.worksheets:
         sheet.reset_dimensions()  # some programs declare a wrong size
         rows = sheet.iter_rows(max_row=100, values_only=True)
-        filled = sum(any(value is not None for value in row) for row in rows)
-        if filled and (sheet.sheet_state == "visible" or sheet.title == name):
+        widths = [sum(value is not None for value in row) for row in rows]
+        if any(widths) and (sheet.sheet_state == "visible" or sheet.title == name):
             sheets[sheet.title] = sheet
+            if sum(width > 1 for width in widths) > 1:
+                tables.append(sheet)
     if name in sheets:
         return sheets[name]
+    if len(sheets) > 1 and len(tables) == 1 and name is None:
+        options.ledger.info(
+            f"{path}: read the sheet {tables[0].title}; cohort.sheet picks another."
+        )
+        return tables[0]
     if len(sheets) > 1:
         raise InputError(f"{path} has the sheets {examples(sheets)}. Set cohort.sheet to one.")
     return next(iter(sheets.values()), workbook.worksheets[0])

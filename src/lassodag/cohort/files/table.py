@@ -99,14 +99,17 @@ class Table:
         `keep` sees at least the `leading` cells of a row, and spares splitting the rest of it.
         """
         for line, cells in self._raw_rows(leading, keep):
-            if line < self._first_line or layout.is_comment(cells):
-                continue
             repeats_header = not with_first and cells[: self.width] == self._first
-            if repeats_header or (line == self._first_line and not with_first):
+            if repeats_header or line < self._first_line + (not with_first):
+                continue
+            if layout.is_comment(cells):
+                if line > self._first_line and len(cells) == self.width > 2:
+                    self.options.ledger.warn(f"{self.path}: rows that start with # were skipped.")
                 continue
             if len(cells) != self.width:
                 cells = self._fitted(line, cells)
-            yield line, cells
+            if keep is None or keep(cells):
+                yield line, cells
 
     def numbers(self, row: Row, columns: slice | list[int]) -> np.ndarray:
         """Those cells of a row as floats, with NaN for the missing ones."""
@@ -147,7 +150,8 @@ class Table:
 
     def _sample(self, items: Iterable[tuple]) -> list:
         """The first of some (item, size, start), not counting empty ones and comments."""
-        sample, rows, total = [], 0, 0
+        sample: list = []
+        rows = total = 0
         for item, size, start in items:
             if len(sample) - rows > limits.MAX_SKIPPED_LINES:
                 raise self._mostly_empty()
@@ -162,7 +166,7 @@ class Table:
     def _raw_rows(
         self, leading: int = 0, keep: Callable[[list[str]], bool] | None = None
     ) -> Generator[Row, None, None]:
-        """All rows that are not empty, except those below the header that `keep` turns down."""
+        """The rows that are not empty, less some that `keep` turns down."""
         if self._kind == "text":
             rows = self._text_rows(leading, keep)
         elif self._kind == "xlsx":
@@ -176,7 +180,7 @@ class Table:
                 skipped += empty or layout.is_comment(cells)
                 if skipped > limits.MAX_SKIPPED_LINES:
                     raise self._mostly_empty()
-                if not empty and (keep is None or len(cells) < leading or keep(cells)):
+                if not empty:
                     yield line, cells
 
     def _text_rows(
@@ -186,7 +190,7 @@ class Table:
         with closing(read_lines(self.path, self.options, self._max_bytes)) as lines:
             numbered = enumerate(lines, 1)
             for number, line in numbered:
-                if keep and '"' not in line:
+                if keep and number > self._first_line and '"' not in line:
                     start = [cell.strip() for cell in line.split(separator, leading)[:leading]]
                     if len(start) == leading and any(start) and not keep(start):
                         continue

@@ -21,8 +21,13 @@ class VcfFile(GenotypeFile):
 
     def __init__(self, path: str) -> None:
         self.path = path
-        with closing(self._open()) as vcf:
-            self.spellings = [list(vcf.samples)]
+        try:
+            with closing(self._open()) as vcf:
+                self.spellings = [list(vcf.samples)]
+        except UnicodeDecodeError:
+            raise InputError(
+                f"{path} has sample IDs that are not UTF-8. Save it as UTF-8."
+            ) from None
         if not self.spellings[0]:
             raise InputError(f"{path} lists sites, and no samples. Use the VCF with the genotypes.")
 
@@ -37,7 +42,7 @@ class VcfFile(GenotypeFile):
         set_htslib_log_level(_QUIET)  # it warns of every contig that the header omits
         try:
             # An absolute path, as htslib would take some relative ones for URLs.
-            return cyvcf2.VCF(str(Path(self.path).resolve()), lazy=True)
+            return cyvcf2.VCF(str(Path(self.path).resolve()))
         except Exception as error:  # cyvcf2 raises nothing more specific
             raise InputError(
                 f"{self.path} has no valid VCF header ({str(error).strip()}). It needs "
@@ -54,10 +59,12 @@ class VcfFile(GenotypeFile):
                     return
                 except Exception:
                     raise InputError(
-                        f"{self.path} is truncated or damaged after {last}. Copy it again."
+                        f"{self.path} is truncated or damaged after {last}. Copy it again, or "
+                        "look there for stray spaces."
                     ) from None
-                last = f"{record.CHROM}:{record.POS}"
-                yield record
+                if record.FORMAT or record.ALT:  # else an empty line, whose ID crashes cyvcf2
+                    last = f"{record.CHROM}:{record.POS}"
+                    yield record
 
     def _dosages(self, record: Any, allele: int, samples: np.ndarray) -> np.ndarray:
         if "GT" in record.FORMAT:
