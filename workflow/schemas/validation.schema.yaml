@@ -16,6 +16,7 @@ properties:
         - hubs
         - strong
         - hidden_factors
+        - faint_factors
         - measurement_noise
         - linked_anchors
         - shared_anchors

@@ -37,6 +37,7 @@ SETTINGS = {
     "hubs": Setting(weights=(0.4, 1.0), hubs=True),
     "strong": Setting(parents=3.0, weights=(0.5, 1.5), hubs=True),
     "hidden_factors": replace(_MEDIUM, hidden_factors=3),
+    "faint_factors": replace(_MEDIUM, hidden_factors=40, loading_sd=0.12),
     "measurement_noise": replace(_MEDIUM, measurement_noise=0.3),
     "linked_anchors": replace(_MEDIUM, linkage=0.8),
     "shared_anchors": replace(_MEDIUM, shared_anchors=0.5),

@@ -6,48 +6,98 @@ are is itself estimated, so control of the error rate is measured (docs/validati
 """
 
 import numpy as np
-from scipy.special import betainc, betaln
+from scipy.special import betaincinv
 
 from lassodag.cohort.model import Cohort
+from lassodag.lasso.nulls import spherical_log_p
 from lassodag.network.pvalues import PValues
 from lassodag.order.candidates import Candidates
-from lassodag.order.factors import adjusted_models
-from lassodag.order.gene_models import POOL_START, GeneModels
+from lassodag.order.factors import evenly_spaced, without_factors
+from lassodag.order.gene_models import (
+    POOL_START,
+    GeneModels,
+    Pools,
+    joined,
+    most_correlated,
+    unit_rows,
+)
 from lassodag.order.stepwise import NEGLIGIBLE
 from lassodag.parallel import map_threads
 
-SCREEN_P = 0.005  # only edges with a lassopv p up to this are tested
+SCREEN_P = 0.005  # the lasso's edges up to this p make each target's first pool
+_ADDED_AT_ONCE = 25
+_CALIBRATION_GENES = 500
+_MIN_CALIBRATION_PAIRS = 1000
 
 
 def direct_pvalues(
     cohort: Cohort, candidates: Candidates, lasso: PValues, *, threads: int = 1
 ) -> PValues:
-    """The direct test's p for the edges that pass the lasso's screen; the rest count as 1."""
-    models = adjusted_models(cohort, threads)
+    """The direct test's p for each target's most promising candidates; the rest count as 1."""
+    models = GeneModels.of(cohort, candidates.order)
+    pools = regulator_lists(lasso, lasso.log_p <= np.log(SCREEN_P))
+    pools = _widened(models, candidates, pools, threads)
+    models = without_factors(models, pools, threads)
+    pools = _widened(models, candidates, pools, threads)
+    inflation = _inflation(models, candidates, pools, threads)
 
     def test(target: int) -> tuple[int, np.ndarray, np.ndarray]:
-        listed = lasso.of(target)
-        pool = lasso.regulator[listed][lasso.log_p[listed] <= np.log(SCREEN_P)]
-        log_p = _pool_log_pvalues(models, candidates.order[target], candidates.order[pool])
+        log_p = _pool_log_pvalues(models, target, pools[target], inflation)
         # The order may have been fitted to these data, giving each pair the better of two tries.
-        return target, pool, log_p + np.log(2)
+        return target, pools[target], log_p + np.log(2)
 
-    found = map_threads(test, np.unique(lasso.target).tolist(), threads)
-    return PValues.from_targets(found, candidates.counts)
+    targets = [target for target, pool in enumerate(pools) if len(pool)]
+    return PValues.from_targets(map_threads(test, targets, threads), candidates.counts)
 
 
-def _pool_log_pvalues(models: GeneModels, gene: int, pool: np.ndarray) -> np.ndarray:
+def regulator_lists(pvalues: PValues, kept: np.ndarray) -> Pools:
+    """For each position, its regulators among the kept edges."""
+    starts = np.searchsorted(pvalues.target[kept], np.arange(1, len(pvalues.n_candidates)))
+    return np.split(pvalues.regulator[kept], starts)
+
+
+def _widened(models: GeneModels, candidates: Candidates, pools: Pools, threads: int) -> Pools:
+    """The lasso misses regulators that a correlated gene masks; they show in the residual."""
+    residuals = models.fit_all(pools, threads)[1]
+    found = most_correlated(residuals, models.levels, candidates.of, _ADDED_AT_ONCE, threads)
+    return joined(pools, found)
+
+
+def _inflation(models: GeneModels, candidates: Candidates, pools: Pools, threads: int) -> float:
+    """By what factor the typical candidate's statistic exceeds chance, as in genomic control.
+
+    Factors too faint to estimate, and samples of unequal noise, correlate every pair a little.
+    """
+
+    def squares(target: int) -> np.ndarray:
+        others = candidates.of(target)
+        others = others[evenly_spaced(len(others), _CALIBRATION_GENES)]
+        residual = unit_rows(models.fit(target, pools[target])[1][None])[0]
+        return (models.levels[others] @ residual) ** 2
+
+    targets = evenly_spaced(len(pools), _CALIBRATION_GENES)
+    pooled = np.concatenate(map_threads(squares, targets, threads))
+    if len(pooled) < _MIN_CALIBRATION_PAIRS:
+        return 1.0
+    return max(1.0, np.median(pooled) / betaincinv(0.5, (models.dof - 1) / 2, 0.5))
+
+
+def _pool_log_pvalues(
+    models: GeneModels, gene: int, pool: np.ndarray, inflation: float
+) -> np.ndarray:
     variables = models.variables(gene, pool)
     gram = variables @ variables.T
     chosen = models.choose(gram)
     anchor = [1] if gram[1, 1] else []
-    tested = np.arange(POOL_START, len(gram))
-    dof = models.dof - len(anchor) - len(chosen) - 1
-    log_p = _weakest_log_p(_partial(gram, [*anchor, *chosen]), tested, dof)
+    r2 = _weakest_r2(_partial(gram, [*anchor, *chosen]), np.arange(POOL_START, len(gram)))
     for variable in chosen:
         others = _partial(gram, [*anchor, *chosen[chosen != variable]])
-        log_p[variable - POOL_START] = _weakest_log_p(others, np.array([variable]), dof + 1)[0]
-    return log_p
+        r2[variable - POOL_START] = _weakest_r2(others, np.array([variable]))[0]
+    # Every test is charged for the whole model and one rival.
+    dof = int((models.dof - len(anchor) - len(chosen) - 2) / inflation)
+    if dof < 1:
+        return np.zeros(len(pool))
+    return spherical_log_p(np.sqrt(np.minimum(r2, 1 - NEGLIGIBLE)), dof + 2)
 
 
 def _partial(gram: np.ndarray, given: list[int]) -> np.ndarray:
@@ -55,8 +105,8 @@ def _partial(gram: np.ndarray, given: list[int]) -> np.ndarray:
     return gram - gram[:, given] @ np.linalg.solve(gram[np.ix_(given, given)], gram[given])
 
 
-def _weakest_log_p(gram: np.ndarray, tested: np.ndarray, dof: float) -> np.ndarray:
-    """Each tested variable's largest p, alone or beside any one rival.
+def _weakest_r2(gram: np.ndarray, tested: np.ndarray) -> np.ndarray:
+    """Each tested variable's least r² with the response, alone or beside any one rival.
 
     A stand-in that was chosen in place of the true regulator fails once that regulator is added.
     """
@@ -71,12 +121,4 @@ def _weakest_log_p(gram: np.ndarray, tested: np.ndarray, dof: float) -> np.ndarr
     response[np.arange(len(tested)), tested] = variance[0]
     testable = (own > NEGLIGIBLE) & (response > NEGLIGIBLE)
     explained = covariance**2 / np.where(testable, own * response, np.inf)
-    return _log_p_of_r2(explained.min(axis=1), dof - 1)
-
-
-def _log_p_of_r2(r2: np.ndarray, dof: float) -> np.ndarray:
-    left = np.clip(1 - r2, NEGLIGIBLE, 1)
-    with np.errstate(divide="ignore"):
-        exact = np.log(betainc(dof / 2, 0.5, left))
-        tail = dof / 2 * np.log(left) - np.log(dof / 2 * np.sqrt(r2)) - betaln(dof / 2, 0.5)
-    return np.where(exact > -600, exact, tail)
+    return explained.min(axis=1)

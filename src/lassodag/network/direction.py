@@ -3,10 +3,11 @@
 import numpy as np
 
 from lassodag.cohort.model import Cohort
+from lassodag.network.direct import regulator_lists
 from lassodag.network.multiple_testing import log_qvalues
 from lassodag.network.pvalues import PValues
 from lassodag.order.candidates import Candidates
-from lassodag.order.factors import adjusted_models
+from lassodag.order.factors import without_factors
 from lassodag.order.gene_models import BARRED, FORCED, OPTIONAL, GeneModels
 from lassodag.order.stepwise import best_model
 from lassodag.parallel import map_threads
@@ -28,18 +29,12 @@ def direction_support(
     Both models give each gene its own anchor, and its pick of the direct regulators of either gene.
     0 is no preference, 2 is a hundred to one, and a negative value favours the reverse.
     """
-    models = adjusted_models(cohort, threads)
-    genes = candidates.order
-    parents: list[set[int]] = [set() for _ in genes]
-    sure = log_qvalues(direct.log_p, direct.total) <= np.log(_PARENT_Q)
-    for parent, child in zip(
-        genes[direct.regulator[sure]], genes[direct.target[sure]], strict=True
-    ):
-        parents[child].add(parent)
+    parents = regulator_lists(direct, log_qvalues(direct.log_p, direct.total) <= np.log(_PARENT_Q))
+    models = without_factors(GeneModels.of(cohort, candidates.order), parents, threads)
 
     def support(edge: int) -> float:
-        first, second = genes[regulator[edge]], genes[target[edge]]
-        pool = sorted((parents[first] | parents[second]) - {first, second})
+        first, second = regulator[edge], target[edge]
+        pool = sorted({*parents[first], *parents[second]} - {first, second})
         return _gain(models, first, second, pool) - _gain(models, second, first, pool)
 
     return np.array(map_threads(support, range(len(target)), 1), dtype=float) / np.log(10)

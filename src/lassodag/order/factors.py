@@ -1,9 +1,9 @@
-"""Hidden factors: variation that many genes share and that no measured gene accounts for.
+"""Hidden factors: variation that many genes share and that no measured regulator accounts for.
 
 The leading principal components of expression will not do, because a hub and its descendants form
-one too, and removing it would remove the hub's edges. So components compete with genes to explain
-each gene, and are taken again from what the chosen genes leave. A hub wins against its own
-component, which then fades; a hidden factor wins against its noisy proxies, and stays.
+one too, and removing it would remove the hub's edges. So the components are taken from what each
+gene's regulators leave unexplained. Regulators and factors are then fitted in turn, since at first
+some genes are chosen merely as proxies for a factor.
 """
 
 from functools import partial
@@ -11,68 +11,61 @@ from functools import partial
 import numpy as np
 from scipy.linalg import eigh
 
-from lassodag.cohort.model import Cohort
-from lassodag.order.gene_models import GeneModels, most_correlated, unit_rows
+from lassodag.order.gene_models import GeneModels, Pools, unit_rows
 from lassodag.parallel import map_threads
 
 _MIN_GENES = 50  # with fewer, a factor cannot be told from the genes that it is made of
-_MAX_GENES = 4000  # whose residuals are used; all genes serve as predictors
+_MAX_GENES = 4000  # whose residuals are used
 _MAX_FACTORS = 50
-_ROUNDS = 4
-_NEW_PER_ROUND = 10
-_ABOVE_NOISE = 1.5  # times the largest eigenvalue that independent genes would give
+# For each round, by how much a factor must exceed the largest eigenvalue of independent residuals.
+# The first is lenient, as the proxies then still hide most of a factor.
+_ABOVE_NOISE = (1.05, 1.3, 1.3, 1.3)
 
 
-def adjusted_models(cohort: Cohort, threads: int = 1) -> GeneModels:
-    """The cohort's genes and anchors, with its hidden factors regressed out."""
-    models = GeneModels.of(cohort)
+def without_factors(models: GeneModels, pools: Pools, threads: int) -> GeneModels:
+    """Genes and anchors with the hidden factors regressed out."""
 
     def adjust(rows: np.ndarray) -> np.ndarray:
         return unit_rows(rows - (rows @ factors.T) @ factors)
 
-    factors = hidden_factors(models, threads)
+    factors = hidden_factors(models, pools, threads)
     if not len(factors):
         return models
     levels, anchors = map_threads(adjust, [models.levels, models.anchors], threads)
     return GeneModels(levels, anchors, models.dof - len(factors))
 
 
-def hidden_factors(models: GeneModels, threads: int = 1) -> np.ndarray:
-    """Orthonormal rows, one per factor; often none."""
-    total = len(models.levels)
-    if total < _MIN_GENES:
-        return np.empty((0, models.levels.shape[1]))
-    genes = np.linspace(0, total - 1, min(total, _MAX_GENES)).round().astype(int)
-    residuals = models.levels[genes]
-    pools = [np.empty(0, int)] * len(genes)
-    factors, weights = _components(residuals, models.dof)
-    for round_ in range(_ROUNDS):
+def hidden_factors(models: GeneModels, pools: Pools, threads: int) -> np.ndarray:
+    """Orthonormal rows, one per factor. `pools` lists the possible regulators of each gene."""
+
+    def residual(factors: np.ndarray, gene: int) -> np.ndarray:
+        return models.fit(gene, pools[gene], factors)[1]
+
+    factors = np.empty((0, models.levels.shape[1]))
+    if len(pools) < _MIN_GENES:
+        return factors
+    for margin in _ABOVE_NOISE:
+        genes = evenly_spaced(len(pools), _MAX_GENES)
+        residuals = unit_rows(np.array(map_threads(partial(residual, factors), genes, threads)))
+        # Through map_threads for its single BLAS thread, which makes the result repeatable.
+        [factors] = map_threads(partial(_components, dof=models.dof, margin=margin), [residuals], 1)
         if not len(factors):
             break
-        unexplained = residuals
-        if round_:
-            unexplained = residuals - (residuals @ factors.T) @ factors
-        found = most_correlated(unexplained, genes, models.levels, _NEW_PER_ROUND, threads)
-        pools = [np.union1d(*pair) for pair in zip(pools, found, strict=True)]
-        rows = zip(genes, pools, residuals, weights, strict=True)
-        residuals = unit_rows(np.array(map_threads(partial(_refit, models, factors), rows, 1)))
-        factors, weights = _components(residuals, models.dof)
     return factors
 
 
-def _refit(models: GeneModels, factors: np.ndarray, row: tuple) -> np.ndarray:
-    gene, pool, residual, weights = row
-    # A gene must not be explained by its own contribution to the factors.
-    return models.fit(gene, pool, unit_rows(factors - np.outer(weights, residual)))[1]
+def evenly_spaced(total: int, at_most: int) -> np.ndarray:
+    return np.linspace(0, total - 1, min(total, at_most)).round().astype(int)
 
 
-def _components(rows: np.ndarray, dof: float) -> tuple[np.ndarray, np.ndarray]:
-    """The principal components that stand clear of noise, and each row's weights in them."""
+def _components(rows: np.ndarray, dof: float, margin: float) -> np.ndarray:
+    """The principal components that stand clear of the variance left after the larger ones."""
     genes, samples = rows.shape
-    floor = _ABOVE_NOISE * (1 + np.sqrt(genes / dof)) ** 2  # Marchenko-Pastur
     gram = rows @ rows.T if genes <= samples else rows.T @ rows
-    values, vectors = eigh(gram, subset_by_value=(floor, np.inf))
-    count = min(_MAX_FACTORS, int(dof) // 4)
-    values, vectors = values[::-1][:count], vectors[:, ::-1][:, :count]
-    weights = vectors / np.sqrt(values) if genes <= samples else rows @ vectors / values
-    return weights.T @ rows, weights
+    most = max(1, min(_MAX_FACTORS, int(min(genes, dof)) // 5))
+    values, vectors = eigh(gram, subset_by_index=(len(gram) - most, len(gram) - 1))
+    values, vectors = values[::-1], vectors[:, ::-1]
+    noise = (np.trace(gram) - np.cumsum(values) + values) / genes
+    edge = (1 + np.sqrt(genes / (dof - np.arange(most)))) ** 2  # Marchenko and Pastur's
+    clear = np.logical_and.accumulate(values > np.maximum(margin * edge * noise, 1))
+    return unit_rows(vectors[:, clear].T @ rows if genes <= samples else vectors[:, clear].T)

@@ -1,6 +1,6 @@
 """Regressions of a gene on a few others, always with its own anchor in the model."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +13,8 @@ BARRED, OPTIONAL, FORCED = 0, 1, 2  # a variable's role in `best_model`
 POOL_START = 2  # a gene's variables are itself, its anchor, and then its pool of other genes
 _BLOCK = 256
 
+Pools = list[np.ndarray]  # for each gene, a rising list of other genes
+
 
 @dataclass(frozen=True)
 class GeneModels:
@@ -23,9 +25,10 @@ class GeneModels:
     dof: float  # samples, less the mean and the covariates
 
     @classmethod
-    def of(cls, cohort: Cohort) -> "GeneModels":
-        levels = unit_rows(cohort.expression.T)
-        anchors = np.zeros(levels.shape) if cohort.genotypes is None else cohort.genotypes.T
+    def of(cls, cohort: Cohort, genes: np.ndarray) -> "GeneModels":
+        """The given genes of the cohort, numbered from 0 as they are listed."""
+        levels = unit_rows(cohort.expression.T[genes])
+        anchors = np.zeros(levels.shape) if cohort.genotypes is None else cohort.genotypes.T[genes]
         return cls(levels, unit_rows(anchors), len(cohort.samples) - 1.0 - cohort.lost_dof)
 
     @property
@@ -60,6 +63,10 @@ class GeneModels:
         residual = variables[0] - slopes[observed] @ variables[model[observed]]
         return pool[model[observed][1:] - POOL_START], residual
 
+    def fit_all(self, pools: Pools, threads: int) -> tuple[Pools, np.ndarray]:
+        fits = map_threads(lambda gene: self.fit(gene, pools[gene]), range(len(pools)), threads)
+        return [fit[0] for fit in fits], np.array([fit[1] for fit in fits])
+
 
 def unit_rows(values: np.ndarray) -> np.ndarray:
     """A copy with each row centred and of length 1; a row that is flat becomes zeros."""
@@ -72,28 +79,28 @@ def unit_rows(values: np.ndarray) -> np.ndarray:
 
 def most_correlated(
     residuals: np.ndarray,
-    genes: np.ndarray,
     others: np.ndarray,
+    eligible: Callable[[int], np.ndarray],
     count: int,
     threads: int,
-    *,
     at_least: float = 0.0,
-    earlier_than: np.ndarray | None = None,
-) -> Sequence[np.ndarray]:
-    """For the residual of each of `genes`, up to `count` rows of `others`, never the gene's own.
+) -> Pools:
+    """For each gene's residual, the `count` closest of its `eligible` rows of `others`."""
 
-    With `earlier_than`, every gene's position in an order, only earlier genes are taken.
-    """
-    count = min(count, len(others))
+    def closest(products: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        sizes = np.abs(products[rows])
+        cut = np.partition(sizes, -count)[-count] if len(sizes) > count else 0
+        return rows[sizes > max(cut - NEGLIGIBLE, at_least, NEGLIGIBLE)]  # ties enter together
 
-    def search(start: int) -> list[np.ndarray]:
-        block = genes[start : start + _BLOCK]
-        sizes = np.abs(unit_rows(residuals[start : start + _BLOCK]) @ others.T)
-        sizes[np.arange(len(block)), block] = 0
-        if earlier_than is not None:
-            sizes[earlier_than > earlier_than[block, None]] = 0
-        best = np.argpartition(sizes, -count, axis=1)[:, -count:]
-        return [np.sort(top[row[top] > at_least]) for top, row in zip(best, sizes, strict=True)]
+    def search(start: int) -> Pools:
+        block = unit_rows(residuals[start : start + _BLOCK])
+        lists = [eligible(start + row) for row in range(len(block))]
+        reach = max(rows.max(initial=0) for rows in lists) + 1
+        return list(map(closest, block @ others[:reach].T, lists))
 
-    blocks = map_threads(search, range(0, len(genes), _BLOCK), threads)
+    blocks = map_threads(search, range(0, len(residuals), _BLOCK), threads)
     return [found for block in blocks for found in block]
+
+
+def joined(first: Pools, second: Pools) -> Pools:
+    return [np.union1d(*pair) for pair in zip(first, second, strict=True)]

@@ -2,24 +2,24 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from lassodag.cohort.model import Cohort
 from lassodag.order.candidates import Candidates
-from lassodag.order.factors import adjusted_models
-from lassodag.order.gene_models import GeneModels, most_correlated, unit_rows
+from lassodag.order.factors import without_factors
+from lassodag.order.gene_models import GeneModels, Pools, joined, most_correlated, unit_rows
 from lassodag.order.refine_search import anneal, landscape_of
-from lassodag.parallel import map_threads
 
 _SCREENING_ROUNDS = 3
 _SCREENED_PER_ROUND = 10
 _MISSED_PER_STAGE = 3
 # Each stage cools from this temperature, in units of the penalty, in this many passes.
-_STAGES = ((1.5, 100), (1.0, 100), (1.0, 200))
-_FINAL_TEMPERATURE = 0.03
+_DRAFT_STAGES = ((1.5, 30), (1.0, 30), (1.0, 30))
+_FINAL_STAGES = ((1.0, 50), (1.0, 200))
+_COLDEST = 0.03
 
 
 def refined_candidates(cohort: Cohort, start: Candidates | None, *, threads: int = 1) -> Candidates:
@@ -29,8 +29,8 @@ def refined_candidates(cohort: Cohort, start: Candidates | None, *, threads: int
     movable = np.sort(start.order[: _count_movable(cohort, start)])
     if len(movable) < 2:
         warnings.warn(
-            "order: refined changed nothing, as the prior network or the list of regulators "
-            "already fixes the direction of every candidate edge.",
+            "order: refined changed nothing, as no two regulators are free to change places. "
+            "A prior DAG is kept as it is, and so is a list of regulators that nothing orders.",
             stacklevel=2,
         )
         return start
@@ -40,8 +40,7 @@ def refined_candidates(cohort: Cohort, start: Candidates | None, *, threads: int
             "arbitrary. Trust only those with a high direction_support.",
             stacklevel=2,
         )
-    everyone = adjusted_models(cohort, threads)
-    models = replace(everyone, levels=everyone.levels[movable], anchors=everyone.anchors[movable])
+    models = GeneModels.of(cohort, movable)
     position = _search(models, np.argsort(start.order)[movable], threads)
     order = start.order.copy()
     order[position] = movable
@@ -61,69 +60,63 @@ def _count_movable(cohort: Cohort, start: Candidates) -> int:
 
 
 def _search(models: GeneModels, position: np.ndarray, threads: int) -> np.ndarray:
-    rng = np.random.default_rng(0)
+    """Hidden factors show only against a fair order, so a draft comes first."""
     neighbors = _mutual(_best_predictors(models, threads))
-    for stage, (heat, passes) in enumerate(_STAGES):
-        if stage:
-            neighbors = _mutual(_with_missed(models, neighbors, position, threads))
-        temperatures = models.penalty * np.linspace(heat, _FINAL_TEMPERATURE, passes)
-        position = anneal(
-            landscape_of(models, neighbors, rng, threads), position, temperatures, rng
-        )
-    return position
+    position, neighbors = _improve(models, position, neighbors, _DRAFT_STAGES, threads)
+    adjusted = without_factors(models, _earlier(neighbors, position), threads)
+    if adjusted is not models:
+        neighbors = _mutual(_best_predictors(adjusted, threads))
+    return _improve(adjusted, position, neighbors, _FINAL_STAGES, threads)[0]
 
 
-def _fit_all(
-    models: GeneModels, pools: Sequence[np.ndarray]
-) -> tuple[list[np.ndarray], np.ndarray]:
-    fits = map_threads(lambda gene: models.fit(gene, pools[gene]), range(len(pools)), 1)
-    return [fit[0] for fit in fits], np.array([fit[1] for fit in fits])
+def _improve(
+    models: GeneModels,
+    position: np.ndarray,
+    neighbors: Pools,
+    stages: Sequence[tuple[float, int]],
+    threads: int,
+) -> tuple[np.ndarray, Pools]:
+    rng = np.random.default_rng(0)
+    for heat, passes in stages:
+        land = landscape_of(models, neighbors, rng, threads)
+        position = anneal(land, position, models.penalty * np.linspace(heat, _COLDEST, passes), rng)
+        neighbors = _mutual(joined(neighbors, _missed(models, neighbors, position, threads)))
+    return position, neighbors
 
 
-def _best_predictors(models: GeneModels, threads: int) -> list[np.ndarray]:
+def _earlier(neighbors: Pools, position: np.ndarray) -> Pools:
+    return [listed[position[listed] < position[gene]] for gene, listed in enumerate(neighbors)]
+
+
+def _best_predictors(models: GeneModels, threads: int) -> Pools:
     """Each gene's predictors among all the others, with those that were chosen on the way."""
-    genes = np.arange(len(models.levels))
-    pools = chosen_once = [np.empty(0, int)] * len(genes)
-    residuals = _fit_all(models, pools)[1]
+    genes = len(models.levels)
+    others = partial(np.delete, np.arange(genes))
+    pools = chosen_once = [np.empty(0, int)] * genes
+    residuals = models.fit_all(pools, threads)[1]
     for _ in range(_SCREENING_ROUNDS):
-        found = most_correlated(residuals, genes, models.levels, _SCREENED_PER_ROUND, threads)
-        pools = _joined(pools, found)
-        chosen, residuals = _fit_all(models, pools)
-        chosen_once = _joined(chosen_once, chosen)
+        found = most_correlated(residuals, models.levels, others, _SCREENED_PER_ROUND, threads)
+        pools = joined(pools, found)
+        chosen, residuals = models.fit_all(pools, threads)
+        chosen_once = joined(chosen_once, chosen)
     return chosen_once
 
 
-def _with_missed(
-    models: GeneModels, neighbors: Sequence[np.ndarray], position: np.ndarray, threads: int
-) -> list[np.ndarray]:
-    """Add the genes that the present order leaves unexplained ties with.
+def _missed(models: GeneModels, neighbors: Pools, position: np.ndarray, threads: int) -> Pools:
+    """In the right network, a residual is unrelated to earlier genes and to other residuals."""
 
-    In the right network, a gene's residual is unrelated to earlier genes and to other residuals.
-    """
-    genes = np.arange(len(position))
-    earlier = [listed[position[listed] < position[gene]] for gene, listed in enumerate(neighbors)]
-    residuals = _fit_all(models, earlier)[1]
-    floor = 0.9 * np.sqrt(2 * models.penalty / models.dof)
-    upstream = most_correlated(
-        residuals,
-        genes,
-        models.levels,
-        _MISSED_PER_STAGE,
-        threads,
-        at_least=floor,
-        earlier_than=position,
+    def upstream(gene: int) -> np.ndarray:
+        return np.flatnonzero(position < position[gene])
+
+    residuals = unit_rows(models.fit_all(_earlier(neighbors, position), threads)[1])
+    nearly_chosen = 0.9 * np.sqrt(2 * models.penalty / models.dof)
+    search = partial(
+        most_correlated, residuals, count=_MISSED_PER_STAGE, threads=threads, at_least=nearly_chosen
     )
-    alongside = most_correlated(
-        residuals, genes, unit_rows(residuals), _MISSED_PER_STAGE, threads, at_least=floor
-    )
-    return _joined(neighbors, _joined(upstream, alongside))
+    return joined(search(models.levels, upstream), search(residuals, upstream))
 
 
-def _joined(first: Sequence[np.ndarray], second: Sequence[np.ndarray]) -> list[np.ndarray]:
-    return [np.union1d(*pair) for pair in zip(first, second, strict=True)]
-
-
-def _mutual(lists: Sequence[np.ndarray]) -> list[np.ndarray]:
+def _mutual(lists: Pools) -> Pools:
     starts = np.cumsum([0, *map(len, lists)])
     links = csr_array((np.ones(starts[-1]), np.concatenate(lists), starts), (len(lists),) * 2)
     both = (links + links.T).tocsr().sorted_indices()

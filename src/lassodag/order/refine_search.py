@@ -7,13 +7,12 @@ which changes only where the gene passes a neighbour:
     0 ──── a ──────── b ─── c ────── 1      three neighbours make four gaps to choose from
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from lassodag.compiled import kernel
-from lassodag.order.gene_models import BARRED, FORCED, OPTIONAL, POOL_START, GeneModels
+from lassodag.order.gene_models import BARRED, FORCED, OPTIONAL, POOL_START, GeneModels, Pools
 from lassodag.order.stepwise import best_model
 from lassodag.parallel import map_threads
 
@@ -38,7 +37,7 @@ class Landscape(NamedTuple):
 
 
 def landscape_of(
-    models: GeneModels, neighbors: Sequence[np.ndarray], rng: np.random.Generator, threads: int
+    models: GeneModels, neighbors: Pools, rng: np.random.Generator, threads: int
 ) -> Landscape:
     """`neighbors` holds a rising list for each gene, and lists each pair under both its genes."""
 

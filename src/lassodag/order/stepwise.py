@@ -9,10 +9,11 @@ import numpy as np
 
 from lassodag.compiled import kernel
 
-MAX_PARENTS = 20
+_MAX_CHOSEN = 20
 # Of a variable with sum of squares 1, a residual below this is round-off.
 NEGLIGIBLE = 1e-9
 _MIN_GAIN = 1e-7
+_MAX_STEPS = 200  # round-off could make nearly collinear predictors take turns for ever
 
 
 @kernel()
@@ -31,14 +32,14 @@ def best_model(
         if role[variable] == 2:
             model[forced] = variable
             forced += 1
-    limit = min(size - 1, forced + min(MAX_PARENTS, int(dof) // 4))
+    limit = min(size - 1, forced + min(_MAX_CHOSEN, int(dof) // 4))
     slopes = np.empty((limit, size))  # of every variable, on each predictor in the model
     precision = np.empty(limit)  # the diagonal of the model's inverse Gram matrix
     variance = np.empty(size)  # what the model leaves of each variable
     covariance = np.empty(size)  # of that with the response
     price = np.exp(2 * penalty / dof)  # the factor by which a predictor must cut the RSS
     count, fitted = forced, 0
-    while True:
+    for steps_left in range(_MAX_STEPS, -1, -1):
         if fitted == 0:
             for variable in range(size):
                 variance[variable] = gram[variable, variable]
@@ -49,7 +50,7 @@ def best_model(
         leaving, entering = _best_step(
             role, forced, count, limit, slopes, precision, variance, covariance, price
         )
-        if leaving < 0 and entering < 0:
+        if (leaving < 0 and entering < 0) or not steps_left:
             break
         if leaving >= 0:
             count -= 1

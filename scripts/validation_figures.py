@@ -1,0 +1,24 @@
+from pathlib import Path
+
+import pandas as pd
+
+from lassodag.cohort.geuvadis import describe_source
+from lassodag.cohort.model import Cohort
+from lassodag.figures.validation import draw_validation
+from lassodag.pipeline.logs import logged_script
+from lassodag.tables import read_table
+
+given, params = snakemake.input, snakemake.params
+with logged_script(snakemake):
+    tables = [
+        pd.concat([read_table(path, ["order"]) for path in paths], ignore_index=True)
+        for paths in (given.errors, given.directions, given.halves)
+    ]
+    draw_validation(
+        Path(params.folder),
+        *tables,
+        genes=params.genes,
+        samples=params.samples,
+        fdr=params.fdr,
+        source=describe_source(Cohort.load(given.cohort)),
+    )

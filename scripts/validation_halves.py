@@ -1,0 +1,9 @@
+from lassodag.cohort.model import Cohort
+from lassodag.pipeline.logs import logged_script
+from lassodag.tables import write_table
+from lassodag.validation.replication import replication_counts
+
+params = snakemake.params
+with logged_script(snakemake):
+    counts = replication_counts(Cohort.load(snakemake.input.cohort), params.fdr, params.seed)
+    write_table(counts, snakemake.output[0])
