@@ -44,10 +44,11 @@ def summary(notes: list[tuple[str, str]], window: Window, findings: Mapping[str,
     lines = [message if level == "info" else f"Warning: {message}" for level, message in notes]
     lines += [f"The window that is tested: {window.description}.", ""]
     for test, finding in findings.items():
-        text = f"{finding.text} {RULES[test]}" if finding.applies else finding.text
-        lines += [f"{test}: {finding.verdict}", *_wrapped(text, "  ")]
+        lines += [f"{test}: {finding.verdict}", *_wrapped(finding.text)]
+        if finding.verdict in (Verdict.PASS, Verdict.FAIL):
+            lines += _wrapped(f"({RULES[test]})")
     verdict = overall(findings.values())
-    return "\n".join([*lines, "", f"Verdict: {verdict}", *_wrapped(_CONCLUSIONS[verdict], "  ")])
+    return "\n".join([*lines, "", f"Verdict: {verdict}", *_wrapped(_CONCLUSIONS[verdict])])
 
 
 def write_audit(
@@ -63,8 +64,8 @@ def write_audit(
     write_text(folder / "summary.txt", text + "\n")
 
 
-def _wrapped(text: str, indent: str) -> list[str]:
-    return textwrap.wrap(text, 96, initial_indent=indent, subsequent_indent=indent)
+def _wrapped(text: str) -> list[str]:
+    return textwrap.wrap(text, 96, initial_indent="  ", subsequent_indent="  ")
 
 
 def _tables(edges: RankedEdges, findings: Mapping[str, Finding]) -> dict[str, pd.DataFrame]:
@@ -76,6 +77,7 @@ def _tables(edges: RankedEdges, findings: Mapping[str, Finding]) -> dict[str, pd
         if (targets := findings[test].targets) is not None:
             tables[name] = targets.assign(target=np.array(edges.genes)[targets["target"]])
     if findings["R2"].applies:
-        tables["r2"] = thin_curve(r2_curve(edges.scores))
+        curve = thin_curve(r2_curve(edges.scores))
+        tables["r2"] = curve[curve["proportion"] <= edges.listed / edges.scores.total]
         tables["r2_band"] = perfect_band(edges.scores.n_candidates)
     return tables

@@ -120,17 +120,14 @@ def _ks(scores: Scores, window: Window) -> Finding:
 def _obstacle_to_linearity(scores: Scores, counts: pd.DataFrame) -> str | None:
     if not candidates_vary(scores.n_candidates):
         return "Every target has the same number of candidates."
-    if counts["significant"].sum() < _LEAST_EDGES or not candidates_vary(counts["candidates"]):
+    if counts["significant"].sum() < _LEAST_EDGES:
         return _TOO_FEW
-    if _size_ratio(*outer_thirds(counts)) < _RATIO_RANGE[1]:
+    few, many = (group["all_candidates"].mean() for group in outer_thirds(counts))
+    if not (many >= _RATIO_RANGE[1] * few and candidates_vary(counts["candidates"].to_numpy())):
         return "Every target has nearly the same number of candidates."
     if counts["significant"].sum() > 0.9 * counts["candidates"].sum():
         return "Nearly every candidate is listed, with no score that tells them apart."
     return None
-
-
-def _size_ratio(few: pd.DataFrame, many: pd.DataFrame) -> float:
-    return many["all_candidates"].mean() / few["all_candidates"].mean()
 
 
 def _linearity(scores: Scores, window: Window, counts: pd.DataFrame) -> Finding:

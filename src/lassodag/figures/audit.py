@@ -1,19 +1,31 @@
 """The figure of an audit: one panel for each of the four tests."""
 
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from lassodag.figures.panels import histogram_panel, ks_panel, linearity_panel, r2_panel
 from lassodag.figures.style import explain_empty, letter_panels, saved_figure
 
-_PANELS = {
+
+def _r2_of_list(axes: Axes, curve: pd.DataFrame, band: pd.DataFrame) -> None:
+    """The axis ends with the list, which may hold a small share of the candidates."""
+    r2_panel(axes, curve, band)
+    end = curve["proportion"].max()
+    axes.set_xlim(-0.02 * end, 1.02 * end)
+    axes.xaxis.set_major_locator(MaxNLocator(4))
+    axes.xaxis.set_major_formatter("{x:g}")
+
+
+_PANELS: dict[str, tuple[str, Callable[..., None], list[str]]] = {
     "histogram": ("Histogram", histogram_panel, ["histogram"]),
     "KS": ("KS", ks_panel, ["ks"]),
     "linearity": ("Linearity", linearity_panel, ["linearity"]),
-    "R2": ("R²", r2_panel, ["r2", "r2_band"]),
+    "R2": ("R²", _r2_of_list, ["r2", "r2_band"]),
 }
 _CAPTION = """The four tests of false discovery control
 The verdicts rest on a window: {window}. A: all listed p-values below 1; the dashed line is the \
@@ -21,8 +33,7 @@ uniform histogram. B: a Kolmogorov-Smirnov test of each target's values in the w
 line is 0.05 with Bonferroni's correction. C: each target's edges in the window against its \
 candidates; the dashed line is one rate for all targets. D: the R² of that relation at every \
 threshold (blue), the range for perfect p-values (grey), and the most edges of any one target \
-(red). D counts from the top of the ranking, where real edges lower it, and is a straight line \
-past the end of the list."""
+(red). D counts from the top of the ranking, where real edges lower it, to the end of the list."""
 
 
 def draw_audit(stem: str | Path, tables: Mapping[str, pd.DataFrame], window: str) -> None:
