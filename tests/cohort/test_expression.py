@@ -88,6 +88,12 @@ def test_ids_stay_text(toy):
     assert dict(zip(cohort.genes, cohort.anchors, strict=True))["NA"] == "rs0"
 
 
+def test_numeric_ids_beside_symbols(toy):
+    toy.expression.index = toy.eqtls["gene"] = [str(7150 + i) for i in range(6)]
+    cohort = toy.cohort(expression=toy.expression.assign(Symbol=list("abcdef")))
+    assert (cohort.genes[0], cohort.symbols[0]) == ("7150", "a")
+
+
 def test_orientation_is_asked_for_when_nothing_shows_it(toy, clean):
     settings = toy.settings(expression=toy.expression.T, genotypes=None, eqtls=None)
     with pytest.raises(InputError, match=r"cohort\.samples_in"):

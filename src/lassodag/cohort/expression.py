@@ -18,9 +18,9 @@ from lassodag.errors import InputError
 from lassodag.tables import unguard_text
 
 _ID_NAMES = (*columns.GENE_ID, *columns.SAMPLE, "id", "name")
-_NUMERIC_ANNOTATIONS = (*columns.GENE_ID, "fid", "length", "genelength", "effectivelength")
+_NUMERIC_ANNOTATIONS = (*columns.GENE_ID, "length", "genelength", "effectivelength")
 _SUMMARY_ROW = re.compile(
-    r"(grand )?totals?|sum|__\w+|N_(unmapped|multimapping|noFeature|ambiguous)", re.IGNORECASE
+    r"(grand )?totals?|__\w+|N_(unmapped|multimapping|noFeature|ambiguous)", re.IGNORECASE
 )
 _GENE_LIKE = re.compile(r"ENS[A-Z]*[GT]\d|FBgn\d|WBGene\d|AT[1-5]G\d{5}|Y[A-P][LR]\d{3}[WC]|ILMN_")
 _ROWS_PER_CHECK = 512
@@ -145,6 +145,8 @@ def _label_and_annotations(table: Table) -> tuple[int, set[int]]:
     names = table.names
     text = [column for column in range(table.width) if table.holds_text(column)]
     annotations = {*text, *(i for i, name in enumerate(names) if name in _NUMERIC_ANNOTATIONS)}
+    if names[:2] == ["fid", "iid"]:  # PLINK's phenotypes
+        return 1, annotations - {1} | {0}
     annotations |= {i for i in range(table.width) if not table.header[i]}
     if table.find(columns.CHROMOSOME) is not None and table.find(columns.START) is not None:
         places = (*columns.CHROMOSOME, "start", "end", "strand", *columns.POSITION[:2])
@@ -156,6 +158,8 @@ def _label_and_annotations(table: Table) -> tuple[int, set[int]]:
     label = table.find(_ID_NAMES)
     first = [row[0] for row in table.sample]
     row_numbers = not names[0] and all(map(str.isdecimal, first))
+    if text and names[text[0]] in columns.SYMBOL:  # then other numbers are IDs, such as Entrez's
+        row_numbers = row_numbers and first[0] in ("0", "1")
     fractions = 0 not in text and not all(map(str.isdecimal, first))
     if label is None:
         repeats = len(set(first)) < len(first) and 0 not in text

@@ -128,3 +128,7 @@ def test_a_quick_check_skips_only_slow_permutations(toy, monkeypatch):
     _, account = read_cohort(settings, quick=True)
     assert "Bonferroni" in notes(account, "warning")
     assert list(account.eqtls["p_gene"]) == list(account.eqtls["p"])
+    only_one = {"eqtl_threshold": account.eqtls["significance"].min(), "keep_unanchored": True}
+    monkeypatch.setattr(mapping, "gene_level_p", lambda observed, permuted: 0 * observed)
+    cohort, _ = read_cohort(settings | only_one, quick=True)
+    assert cohort.anchored.all()

@@ -48,6 +48,13 @@ def test_other_columns_can_be_named_or_numbered(toy, clean):
         toy.read(eqtls=table.assign(Score=7), eqtl_columns=named)
 
 
+def test_bare_pairs_lose_no_row_to_a_header(toy, clean):
+    pairs = toy.save("pairs", "".join(f"G{i} rs{i}\n" for i in range(6)))
+    cohort, account = toy.read(eqtls=pairs, eqtl_columns={"gene": 1, "variant": 2})
+    assert_same(cohort, clean)
+    assert "every row counts as significant" in notes(account, "warning")
+
+
 def test_the_most_significant_variant_that_is_genotyped_wins(toy):
     rows = [("G0", "rs3", 1e-5), ("G0", "rs0", 1e-9), ("G1", "rs99", 1e-20), ("G1", "rs1", 1e-9)]
     rows += [("G0", f"rs{i}", 1e-4) for i in range(10, 30)]

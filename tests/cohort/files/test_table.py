@@ -43,6 +43,8 @@ SAVED_AS = {
     "trailing separators": TEXT.replace("\n", "\t\n"),
     "joined chunks": TEXT.replace("\nNA", "\ngene\ta\tb\nNA"),
     "R's header": TEXT.removeprefix("gene\t"),
+    "R's header, trailing separators": TEXT.removeprefix("gene\t").replace("\n", "\t\n"),
+    "full-width digits": TEXT.replace("0.25", "０．２５"),
     "gzip": gzip.compress(TEXT.encode()),
     "bzip2": bz2.compress(TEXT.encode()),
     "xz": lzma.compress(TEXT.encode()),

@@ -50,6 +50,14 @@ def find_layout(table: Table, named: Mapping[str, str | int | None]) -> Layout:
     layout = _by_names(table, given) if has_header else _by_shape(table)
     if layout is None and {"gene", "variant"} <= given.keys():
         layout = Layout(given["gene"], given["variant"], None, has_header=has_header)
+    if (
+        layout
+        and layout.significance is None
+        and "p" not in given
+        and table.find(columns.GENE) is None
+    ):
+        # Only words, so the first row may be data. If it is a header, it matches no gene.
+        layout = replace(layout, has_header=any(isinstance(v, str) for v in named.values()))
     if layout is None:
         raise InputError(
             f"{table.path} is not an eQTL table that is recognised: it starts with "

@@ -17,6 +17,7 @@ from lassodag.cohort.genotypes.calls import minor_frequencies
 from lassodag.cohort.genotypes.source import Genotypes
 from lassodag.cohort.genotypes.variant import Variant
 from lassodag.cohort.ledger import Ledger, examples
+from lassodag.cohort.limits import MIN_GENES
 from lassodag.cohort.positions import Span
 from lassodag.errors import InputError
 from lassodag.parallel import map_threads
@@ -70,6 +71,9 @@ def map_anchors(
         )
         permute = not settings.quick or work < _QUICK_WORK
         table = _Scan(spool, scores, spans, basis, settings, permute).table(genes)
+        if not permute and (table["significance"] <= settings.fdr).sum() < MIN_GENES:
+            permute = True  # a check must not refuse what the run would accept
+            table = _Scan(spool, scores, spans, basis, settings, permute).table(genes)
         significant = table[table["significance"] <= settings.fdr]
         calls = {
             gene: spool.calls(np.array([row]))[0]

@@ -66,8 +66,9 @@ class Table:
         self._first_line, first = rows[start]
         self._first = (first + [""] * self.width)[: self.width]
         self.header = [self._first[0].lstrip("# "), *self._first[1:]]
-        if len(first) == self.width - 1:  # R names no column of row names
-            self.header = ["", *first]
+        shorter = len(first) < max(len(cells) for _, cells in rows[start:])
+        if shorter and layout.used_width(first) == self.width - 1:  # R does not name its row names
+            self.header = ["", *first[: self.width - 1]]
         self.sample: list[list[str]] = [
             (cells + [""] * self.width)[: self.width]
             for _, cells in rows[start + 1 :]
