@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 from support.scores import as_pvalues, ragged_pvalues
 
-from lassodag.fdc.protocol import method_tables, paper_scores
+from lassodag.fdc.protocol import ks_shares, method_tables, paper_scores
 
 ROWS = ragged_pvalues(101, seed=1, ones=0.5)
 RISING = np.sort(np.concatenate(ROWS))  # 5,050 of them
 
 
-def summary(dataset, method, rows=ROWS):
-    return method_tables(dataset, method, as_pvalues(rows))["summary"].iloc[0]
+def summary(dataset, method, rows=ROWS, samples=360):
+    return method_tables(dataset, method, as_pvalues(rows), samples)["summary"].iloc[0]
 
 
 def test_only_covtest_is_rounded():
@@ -36,8 +36,22 @@ def test_each_dataset_has_the_papers_ks_window(dataset, method, above, up_to):
 def test_saturated_paths_stay_out_of_the_ks_test():
     rows = [np.where(row < 0.02, row, 1) for row in ragged_pvalues(101, seed=2)]
     row = summary("null_high", "lassopv", rows)
-    assert row["ks_pvalues"] == (np.concatenate(rows) < 1).sum()
+    assert row["ks_pvalues"] == (np.concatenate(rows) < 1).sum() - 1  # the last sets the bound
     assert row["ks_failures"] == 0
+
+
+def test_the_window_shrinks_only_for_data_wider_than_the_papers():
+    assert ks_shares(360, 3171) == (0.03, 0.05)
+    saturated = [
+        np.where(row.argsort().argsort() < 10, row, 1) for row in ragged_pvalues(400, seed=3)
+    ]
+    assert summary("null_high", "lassopv", saturated)["ks_failures"] > 100
+    assert summary("null_high", "lassopv", saturated, samples=10)["ks_failures"] == 0
+
+
+def test_uniform_pvalues_rarely_fail_however_few_are_tested():
+    rows = [summary("null_high", "lassopv", ragged_pvalues(18, seed)) for seed in range(40)]
+    assert np.mean([row["ks_failures"] > 0 for row in rows]) < 0.15
 
 
 def test_the_summary_describes_the_distribution():

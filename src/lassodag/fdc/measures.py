@@ -49,9 +49,12 @@ def _against_rivals(summary: pd.DataFrame) -> pd.DataFrame:
 
 def _against_null(real: pd.DataFrame, null: pd.DataFrame) -> pd.DataFrame:
     fall = null["aur2_0.2"] - real["aur2_0.2"]
+    extra = real["density_below_0.01"] - null["density_below_0.01"]
     return real.assign(
-        extra_small_p=real["density_below_0.01"] - null["density_below_0.01"],
+        extra_small_p=extra,
+        extra_over_lassopv=extra / extra["lassopv"],
         aur2_fall=fall,
+        early_share_of_fall=0.2 * fall / (null["aur2_1"] - real["aur2_1"]),
         lead_in_fall=_lead(fall),
     )
 

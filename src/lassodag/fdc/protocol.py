@@ -26,6 +26,7 @@ METHOD_NAMES = {
 AUR2_BOUNDS = (0.01, 0.05, 0.2, 1)
 LINEARITY_SHARES = (0.01, 0.05, 0.2)
 COVTEST_DECIMALS = 4
+KS_SHARES = (0.03, 0.05)  # the high-dimensional KS tests lie within these shares of all p-values
 
 
 def paper_scores(pvalues: PValues, method: str) -> Scores:
@@ -37,45 +38,59 @@ def paper_scores(pvalues: PValues, method: str) -> Scores:
     return Scores.from_log_pvalues(pvalues.target, log_p, pvalues.n_candidates)
 
 
-def ks_window(dataset: str, method: str, scores: Scores) -> tuple[float | None, float]:
+def ks_shares(samples: int, most_candidates: int) -> tuple[float, float]:
+    """The paper's shares, shrunk for data wider than its own, whose paths saturate sooner.
+
+    The widest target then has at most 0.45 p-values for each sample in the window, as in the paper.
+    """
+    scale = min(1, 0.45 * samples / max(most_candidates, 1) / KS_SHARES[1])
+    return scale * KS_SHARES[0], scale * KS_SHARES[1]
+
+
+def ks_window(
+    dataset: str, method: str, scores: Scores, samples: int
+) -> tuple[float | None, float]:
     """The range of log p to test, clear of true edges below and of saturated paths above."""
     if dataset == "null_low":
         return None, 0.0
     if dataset == "real_low":
         return (scores.quantile(0.01) if method == "covtest" else float(np.log(0.01))), 0.0
     last_below_one = float(scores.value[-1]) if len(scores.value) else -np.inf
-    up_to = min(scores.quantile(0.05), last_below_one)
-    return (min(scores.quantile(0.03), up_to) if dataset == "real_high" else None), up_to
+    low, high = ks_shares(samples, scores.n_candidates.max())
+    up_to = min(scores.quantile(high), last_below_one)
+    if method != "covtest":
+        # The value that sets the bound always lies on it, which alone can fail its target.
+        up_to = float(np.nextafter(up_to, -np.inf))
+    return (min(scores.quantile(low), up_to) if dataset == "real_high" else None), up_to
 
 
 def dataset_tables(
     dataset: str, pvalues: Mapping[str, PValues], *, samples: int, bins: int, seed: int
 ) -> dict[str, pd.DataFrame]:
     """Everything that is drawn or tabulated of one dataset, with the methods stacked."""
-    parts = {name: method_tables(dataset, name, p, bins=bins) for name, p in pvalues.items()}
+    parts = {name: method_tables(dataset, name, p, samples, bins) for name, p in pvalues.items()}
     tables = {
         kind: pd.concat({name: part[kind] for name, part in parts.items()}, names=["method"])
         .reset_index("method")
         .reset_index(drop=True)
         for kind in parts["lassopv"]
     }
-    n_candidates = pvalues["lassopv"].n_candidates
-    tables["summary"] = tables["summary"].assign(samples=samples)
-    tables["band"] = perfect_band(n_candidates, seed)
-    return tables
+    return tables | {"band": perfect_band(pvalues["lassopv"].n_candidates, seed)}
 
 
 def method_tables(
-    dataset: str, method: str, pvalues: PValues, *, bins: int = 50
+    dataset: str, method: str, pvalues: PValues, samples: int, bins: int = 50
 ) -> dict[str, pd.DataFrame]:
     """The tables `histogram`, `ks`, `r2` and a one-row `summary`; for null_high, `linearity`."""
     scores = paper_scores(pvalues, method)
-    above, up_to = ks_window(dataset, method, scores)
+    above, up_to = ks_window(dataset, method, scores, samples)
     ks = ks_tests(scores, above=above, up_to=up_to, pooled=method == "covtest")
     curve = r2_curve(scores)
     summary = {
         "genes": len(scores.n_candidates),
+        "samples": samples,
         "candidates": scores.total,
+        "most_candidates": scores.n_candidates.max(),
         **{f"aur2_{bound}": aur2(curve, bound) for bound in AUR2_BOUNDS},
         "ks_above_p": np.nan if above is None else np.exp(above),
         "ks_up_to_p": np.exp(up_to),
@@ -100,7 +115,8 @@ def method_tables(
 
 
 def _linearity_tests(scores: Scores) -> tuple[pd.DataFrame, dict[str, float]]:
-    tables, fits = [], {}
+    tables = []
+    fits: dict[str, float] = {}
     for share in LINEARITY_SHARES:
         threshold = scores.quantile(share)
         table = linearity(scores, threshold)

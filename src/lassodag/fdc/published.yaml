@@ -202,6 +202,10 @@ claims:
     measure: real_low/selective_0.02/extra_small_p
     of: density below 0.01, real less null
     rule: above 0
+  - item: "Figure 2: that excess is scarce for selectiveInference (λ = 0.001)"
+    measure: real_low/selective_0.001/extra_over_lassopv
+    of: its excess over lassopv's
+    rule: below 0.5
   - item: "Figure 2: lassopv passes the KS test"
     measure: real_low/lassopv/ks_failures
     of: targets that fail
@@ -250,6 +254,10 @@ claims:
     measure: real_low/lassopv/lead_in_fall
     of: its fall on [0, 0.2] less the next largest
     rule: above 0
+  - item: "Figure 2: lassopv's fall in R² is mostly at small p-values"
+    measure: real_low/lassopv/early_share_of_fall
+    of: share of the lost area that lies in [0, 0.2]
+    rule: above 0.5
   - item: "Table 2: lassopv has the highest AUR2 at every bound"
     measure: real_low/lassopv/least_lead
     of: its smallest lead
@@ -267,7 +275,7 @@ claims:
     of: density there
     rule: between 1 and 1.5
     if_differs: >-
-      The peak is there, but further left: it straddles 0.1. Saturated paths empty the bins above
+      The peak is there, but further left: it straddles 0.1. Saturated paths thin out the bins above
       0.14, so the range as a whole holds fewer p-values than uniform ones would.
   - item: "Figure 3A: the simulated null halves the peak (our Figure 7)"
     measure: null_high/simulated/peak_left

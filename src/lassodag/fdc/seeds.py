@@ -15,9 +15,9 @@ from lassodag.network.pvalues import PValues
 def null_summaries(samples: int, genes: int, seeds: Iterable[int]) -> pd.DataFrame:
     """The summary of the four tests, with a row for each seed and method."""
     table = pd.concat(
-        method_tables("null_low", method, pvalues)["summary"].assign(seed=seed, method=method)
+        method_tables("null_low", method, p, samples)["summary"].assign(seed=seed, method=method)
         for seed in seeds
-        for method, pvalues in complete_pvalues(null_expression(samples, genes, seed)).items()
+        for method, p in complete_pvalues(null_expression(samples, genes, seed)).items()
     )
     return table.set_index(["seed", "method"]).reset_index()
 

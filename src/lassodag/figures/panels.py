@@ -58,7 +58,7 @@ def ks_panel(axes: Axes, tests: pd.DataFrame) -> None:
     stars = tests["p"].to_numpy() < KS_UNDERFLOW
     line = -np.log10(ks_threshold(tests))
     _dots(axes, candidates[~stars], height[~stars])
-    axes.plot(candidates[stars], height[stars], "*", color=VERMILION, ms=5, markeredgewidth=0)
+    axes.plot(candidates[stars], height[stars], "*", color=VERMILION, ms=5, mew=0)
     axes.axhline(line, **REFERENCE_LINE)
     top = 1.25 * max(height.max(), line)
     axes.set_ylim(-0.02 * top, top)

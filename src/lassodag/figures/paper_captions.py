@@ -6,7 +6,13 @@ import pandas as pd
 
 from lassodag.fdc.coexpression import HEADLINE_THRESHOLD, at_headline, overlap
 from lassodag.fdc.linearity import BAND_COVERAGE
-from lassodag.fdc.protocol import COVTEST_DECIMALS, LINEARITY_SHARES, METHOD_NAMES
+from lassodag.fdc.protocol import (
+    COVTEST_DECIMALS,
+    KS_SHARES,
+    LINEARITY_SHARES,
+    METHOD_NAMES,
+    ks_shares,
+)
 from lassodag.fdc.simulated_null import BINS, PEAK, peak_heights
 from lassodag.fdc.uniformity import KS_LEVEL
 from lassodag.figures.panels import KS_UNDERFLOW
@@ -21,9 +27,9 @@ _KS_AIMS = {
     "null_low": "All p-values are tested",
     "real_low": "To leave out true edges, the smallest p-values are not tested "
     "(for covTest, the bottom 1%)",
-    "null_high": "The bottom 5% of p-values are tested, but no p = 1",
-    "real_high": "To leave out true edges and saturated paths, the p-values from the bottom 3% "
-    "to the bottom 5% are tested, but no p = 1",
+    "null_high": "The bottom {high:.3g}% of p-values are tested, but no p = 1",
+    "real_high": "To leave out true edges and saturated paths, the p-values from the bottom "
+    "{low:.3g}% to the bottom {high:.3g}% are tested, but no p = 1",
 }
 
 
@@ -115,8 +121,8 @@ def simulated_caption(tables: Mapping[str, pd.DataFrame]) -> str:
         "(A) P-values from the paper's formula, which asks whether a random predictor would be "
         "active at the observed entry point. (B) P-values from random predictors, counted if they "
         "would have entered at that point or before. Both leave out p = 1, and the dashed line is "
-        "the uniform histogram. (C) Both, relative to that line; bars show the square root of "
-        f"each count. The paper places a peak between {PEAK[0]} and {PEAK[1]} (shaded), and says "
+        "the uniform histogram. (C) Both, relative to that line; bars show the Poisson error of a "
+        f"uniform bin. The paper places a peak between {PEAK[0]} and {PEAK[1]} (shaded), and says "
         "without showing it that simulation halves the peak. Here the tallest shaded bin is "
         f"{peak['spherical']:+.1%} from uniform in A, and {peak['simulated']:+.1%} in B. "
         "The numbers are in data/simulated_null.histogram.tsv.",
@@ -125,10 +131,14 @@ def simulated_caption(tables: Mapping[str, pd.DataFrame]) -> str:
 
 def _three_tests(labels: tuple[str, str, str], dataset: str, summary: pd.DataFrame) -> str:
     without = ", without p = 1" if dataset.endswith("high") else ""
+    low, high = ks_shares(*summary.iloc[0][["samples", "most_candidates"]])
+    aim = _KS_AIMS[dataset].format(low=100 * low, high=100 * high)
+    if dataset.endswith("high") and high < KS_SHARES[1]:
+        aim += " (less than in the paper, as these paths saturate sooner)"
     windows = "; ".join(_ks_window(row) for _, row in summary.iterrows())
     return (
         f"({labels[0]}) Histogram of all p-values{without}. The dashed line is the uniform one.\n\n"
-        f"({labels[1]}) One Kolmogorov-Smirnov test for each target. {_KS_AIMS[dataset]}: "
+        f"({labels[1]}) One Kolmogorov-Smirnov test for each target. {aim}: "
         f"{windows}. Targets above the dashed line fail at {KS_LEVEL} after Bonferroni "
         f"correction; stars mark p < {KS_UNDERFLOW:g}.\n\n"
         f"({labels[2]}) Blue: R² between the targets' numbers of candidate and of significant "

@@ -31,7 +31,7 @@ def draw_coexpression(figure: Figure, steps: pd.DataFrame) -> None:
     lasso, pearson, both = overlap(steps)
     venn_panel(panels["A"], ("lassopv", "Pearson"), (lasso, pearson), both)
     panels["A"].set_title(f"Edges at adjusted p ≤ {HEADLINE_THRESHOLD}")
-    for relation, (left, right) in zip(RELATIONS, ("BC", "DE"), strict=True):
+    for relation, (left, right) in zip(RELATIONS, [("B", "C"), ("D", "E")], strict=True):
         rows = steps[steps["relation"] == relation]
         for axes, draw in ((panels[left], _enrichment_panel), (panels[right], _coverage_panel)):
             axes.set(title=_TITLES[relation], xlabel="Threshold on Bonferroni-adjusted p")

@@ -1,6 +1,5 @@
 """Figure 7: lassopv's analytic p-values against simulated ones."""
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
@@ -22,10 +21,8 @@ def draw_simulated_null(figure: Figure, histograms: pd.DataFrame) -> None:
         histogram_panel(axes, rows, colour)
         axes.set_title(f"{name} null")
         near = rows[rows["upper"] <= PEAK[1]]
-        centres, error = (near["lower"] + near["upper"]) / 2, np.sqrt(near["count"])
-        close_up.errorbar(
-            centres, near["excess"], error / near["uniform"], fmt=line, color=colour, label=name
-        )
+        centres, error = (near["lower"] + near["upper"]) / 2, near["uniform"] ** -0.5
+        close_up.errorbar(centres, near["excess"], error, fmt=line, color=colour, label=name)
     top = max(axes.get_ylim()[1] for axes in whole)
     for axes in whole:
         axes.set_ylim(0, top)

@@ -9,7 +9,7 @@ from lassodag.pipeline.datasets import Shape
 
 def tests(shape: Shape) -> Cost:
     """For all four datasets, of which this is the largest."""
-    return Cost(3 + 6e-3 * shape.genes, 100 + 2 * costs.gather(shape).megabytes)
+    return Cost(3 + 3e-3 * shape.genes, 100 + costs.gather(shape).megabytes)
 
 
 def null_seeds(seeds: int) -> Callable[[Shape], Cost]:
@@ -30,6 +30,6 @@ def simulated(targets: int) -> Callable[[Shape], Cost]:
 
 
 def coexpression(shape: Shape) -> Cost:
-    seconds = shape.genes**2 * (1e-7 + 1e-10 * shape.samples)
-    megabytes = shape.genes * (0.02 + 3e-5 * shape.samples) + costs.gather(shape).megabytes
+    seconds = shape.genes**2 * (2e-7 + 1e-10 * shape.samples)
+    megabytes = shape.genes * (0.03 + 3e-5 * shape.samples) + costs.gather(shape).megabytes / 4
     return Cost(2 + seconds, megabytes)
