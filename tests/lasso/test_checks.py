@@ -3,13 +3,13 @@ import functools
 import numpy as np
 import pytest
 from scipy import sparse
+from support.lasso import problem
 
 from lassodag.errors import InputError
 from lassodag.lasso.covariance_test import covtest
 from lassodag.lasso.ordered import ordered_pvalues
 from lassodag.lasso.pvalues import lassopv
 from lassodag.lasso.selective import selective_inference
-from support.lasso import problem
 
 X, Y = problem(12, 4, seed=0)
 SELECTIVE = functools.partial(selective_inference, lam=0.1)

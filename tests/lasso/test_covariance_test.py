@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
+from support.lasso import oracle_path, problem, standardised
 
 from lassodag.lasso.covariance_test import covtest
-from support.lasso import oracle_path, problem, standardised
 
 
 def oracle_gains(X, y):

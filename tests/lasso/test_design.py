@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from support.lasso import problem, standardised
 
 from lassodag.errors import InputError, UnreadableResultError
 from lassodag.lasso.design import Design
 from lassodag.lasso.targets import target_log_pvalues
 from lassodag.storage import save_arrays
-from support.lasso import problem, standardised
 
 
 def test_gram_matrix_is_the_correlations_for_any_threads():

@@ -1,8 +1,8 @@
 import numpy as np
 from numpy.testing import assert_allclose, assert_array_equal
+from support.lasso import oracle_lassopv, problem
 
 from lassodag.lasso.ordered import ordered_pvalues
-from support.lasso import oracle_lassopv, problem
 
 
 def test_each_column_is_explained_by_those_before_it():

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from support.lasso import oracle_path, problem
 
 from lassodag.lasso import path as path_module
 from lassodag.lasso import walk as walk_module
 from lassodag.lasso.design import Design
 from lassodag.lasso.path import lasso_path
-from support.lasso import oracle_path, problem
 
 
 def walked(X, y, shared=False, **options):
@@ -41,7 +41,7 @@ def awkward(kind, n, k, seed):
     random = np.random.default_rng(seed)
     X, y = problem(n, k, seed, factors=3)
     if kind == "low rank":
-        X = X[:, : n // 3] @ random.standard_normal((n // 3, k))
+        X = X[:, : min(n, k) // 3] @ random.standard_normal((min(n, k) // 3, k))
     elif kind == "copies":
         X = X[:, random.integers(k // 3, size=k)] * random.choice([-2, 1, 3], k)
     elif kind == "sums":
@@ -79,6 +79,13 @@ KINDS = [
 def test_every_knot_is_optimal(kind, n, k, shared):
     for seed in range(4):
         assert_optimal(walked(*awkward(kind, n, k, seed), shared))
+
+
+def test_no_third_column_enters_a_plane():
+    """Of many columns in a plane, the two that end up active are nearly parallel."""
+    for seed in range(200):
+        knots = walked(*awkward("low rank", 8, 1300, seed)).knots[:-1]
+        assert np.where(knots["enters"], 1, -1).cumsum().max() <= 2
 
 
 @pytest.mark.parametrize(("n", "k"), [(50, 49), (90, 40), (60, 1500)])

@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import linalg, stats
+from support.lasso import oracle_lassopv, oracle_path, problem, standardised
 
 from lassodag.lasso.pvalues import lassopv
-from support.lasso import oracle_lassopv, oracle_path, problem, standardised
 
 SHAPES = [(100, 12), (41, 40), (30, 55), (45, 600)]
 

@@ -3,9 +3,9 @@ import pytest
 from numpy.testing import assert_array_equal
 from scipy import stats
 from sklearn.linear_model import Lasso
+from support.lasso import problem, standardised
 
 from lassodag.lasso.selective import selective_inference
-from support.lasso import problem, standardised
 
 
 @pytest.mark.parametrize(("n", "k", "lam"), [(60, 15, 0.05), (30, 100, 0.1)])

@@ -6,11 +6,11 @@ from scipy import stats
 from sklearn.linear_model import LinearRegression
 from sklearn.pipeline import make_pipeline
 from sklearn.utils.estimator_checks import parametrize_with_checks
+from support.lasso import problem
 
 from lassodag.errors import InputError
 from lassodag.lasso.pvalues import lassopv
 from lassodag.lasso.selector import LassoPVSelector
-from support.lasso import problem
 
 
 @pytest.mark.filterwarnings("ignore:No features were selected")

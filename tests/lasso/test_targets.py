@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import linalg, stats
+from support.lasso import problem
 
 from lassodag.errors import InputError
 from lassodag.lasso.covariance_test import covtest
@@ -9,7 +10,6 @@ from lassodag.lasso.design import Design
 from lassodag.lasso.pvalues import lassopv
 from lassodag.lasso.selective import selective_inference
 from lassodag.lasso.targets import target_log_pvalues
-from support.lasso import problem
 
 METHODS = ("lassopv", "covtest", "selective_0.02")
 

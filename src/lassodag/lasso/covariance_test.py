@@ -1,4 +1,4 @@
-"""The covariance test of Lockhart, Taylor, Tibshirani and Tibshirani (2014)."""
+"""The covariance test of Lockhart et al. (2014)."""
 
 import numpy as np
 from numpy.typing import ArrayLike

@@ -13,14 +13,14 @@ from lassodag.compiled import kernel
 from lassodag.lasso.factor import solve
 from lassodag.lasso.fit import ACTIVE, PENALTY, RSS, WATCHED, Fit
 from lassodag.lasso.products import Columns, combine_rows, inner_products
-from lassodag.lasso.simd import ALLOCATING, INNER, scratch_matrix
+from lassodag.lasso.simd import ALLOCATING, INNER, plain_int, scratch_matrix
 
-POINTS, TERMS = 0, 1  # in History.count
+POINTS, TERMS = 0, 1  # in History.sizes
 ALONG, STRAY = 2, 3  # in History.levels, after PENALTY and RSS
 
 
 class History(NamedTuple):
-    count: np.ndarray
+    sizes: np.ndarray
     terms: np.ndarray  # followed by the watched columns, which may yet become terms
     term_of: np.ndarray  # for each column of the design, where it is in `terms`
     weights: np.ndarray  # points by terms
@@ -37,25 +37,25 @@ def new_history(n_columns: int, target: int, max_terms: int, max_points: int) ->
         np.empty(n_columns, np.intp),
         scratch_matrix(max_points, max_terms),
         scratch_matrix(max_points, max_terms),
-        scratch_matrix(np.intp(4), max_points),
+        scratch_matrix(plain_int(4), max_points),
     )
-    history.count[POINTS] = history.count[TERMS] = 1
+    history.sizes[POINTS] = history.sizes[TERMS] = 1
     history.terms[0], history.weights[0, 0] = target, 1.0
     return history
 
 
 @kernel(**INNER)
 def clear_history(history: History, fit: Fit) -> None:
-    size = fit.count[ACTIVE]
-    history.count[POINTS], history.count[TERMS] = 0, size + 1
-    for i in range(size + fit.count[WATCHED]):
+    size = fit.sizes[ACTIVE]
+    history.sizes[POINTS], history.sizes[TERMS] = 0, size + 1
+    for i in range(size + fit.sizes[WATCHED]):
         column = fit.active[i] if i < size else fit.watched[i - size]
         history.terms[i + 1], history.term_of[column] = column, i + 1
 
 
 @kernel(**INNER)
 def record_point(history: History, fit: Fit) -> None:
-    point, size, new = history.count[POINTS], fit.count[ACTIVE], history.count[TERMS]
+    point, size, new = history.sizes[POINTS], fit.sizes[ACTIVE], history.sizes[TERMS]
     terms, term_of = history.terms, history.term_of
     if size and term_of[fit.active[size - 1]] >= new:
         # The column that has just entered changes places with the first that is not a term.
@@ -66,18 +66,18 @@ def record_point(history: History, fit: Fit) -> None:
         for earlier in range(point):
             row = history.correlations[earlier]
             row[old], row[new], history.weights[earlier, new] = row[new], row[old], 0.0
-        history.count[TERMS] += 1
+        history.sizes[TERMS] += 1
     weights, correlations = history.weights[point], history.correlations[point]
-    for term in range(history.count[TERMS]):
+    for term in range(history.sizes[TERMS]):
         weights[term], correlations[term] = 0.0, np.nan
     weights[0], correlations[0], penalty = 1.0, 0.0, fit.level[PENALTY]
     for i in range(size):
         place = np.uintp(term_of[np.uintp(fit.active[i])])
         weights[place], correlations[place] = -fit.beta[i], fit.sign[i] * penalty
-    for i in range(fit.count[WATCHED]):
+    for i in range(fit.sizes[WATCHED]):
         correlations[np.uintp(term_of[np.uintp(fit.watched[i])])] = fit.correlation[i]
     history.levels[PENALTY, point], history.levels[RSS, point] = penalty, fit.level[RSS]
-    history.count[POINTS] += 1
+    history.sizes[POINTS] += 1
 
 
 @kernel(**INNER, fastmath={"reassoc", "contract"})
@@ -87,13 +87,13 @@ def measure_chord(history: History) -> float:
     The offset from the chord is a sum of terms, so its squared norm is the sum of the offset in
     each term's weight times the offset in its correlation. Returns the largest stray over λ.
     """
-    last, penalties = history.count[POINTS] - 1, history.levels[PENALTY]
+    last, penalties = history.sizes[POINTS] - 1, history.levels[PENALTY]
     weights, correlations = history.weights, history.correlations
     fall, worst = penalties[0] - penalties[last], 0.0
     for point in range(last + 1):
         along = (penalties[0] - penalties[point]) / fall if fall > 0 else 1.0
         rest, squared = 1 - along, 0.0
-        for i in range(history.count[TERMS]):
+        for i in range(history.sizes[TERMS]):
             weight = weights[point, i] - rest * weights[0, i] - along * weights[last, i]
             on_chord = rest * correlations[0, i] + along * correlations[last, i]
             squared += weight * (correlations[point, i] - on_chord)
@@ -107,7 +107,7 @@ def measure_chord(history: History) -> float:
 @kernel(**INNER)
 def restore_point(history: History, fit: Fit, columns: Columns, point: int) -> None:
     """Give a fit that has a point's active set the rest of that point's state."""
-    size, watching = fit.count[ACTIVE], fit.count[WATCHED]
+    size, watching = fit.sizes[ACTIVE], fit.sizes[WATCHED]
     fit.level[PENALTY], fit.level[RSS] = history.levels[PENALTY, point], history.levels[RSS, point]
     for i in range(size):
         fit.beta[i] = -history.weights[point, history.term_of[fit.active[i]]]

@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 
 from lassodag.compiled import kernel
+from lassodag.lasso.events import DROP, ENTRY, exclude_copies
 from lassodag.lasso.fit import (
     ACTIVE,
-    DROP,
-    ENTRY,
     PENALTY,
     RSS,
     WATCHED,
@@ -16,7 +15,6 @@ from lassodag.lasso.fit import (
     advance,
     drop,
     enter,
-    exclude_copies,
     position_of,
     regress,
     watch,
@@ -66,11 +64,11 @@ def pass_knot(
 def undo_knot(fit: Fit, columns: Columns, seen: np.ndarray, knot: Any) -> None:
     """Take back the latest change to the active set. The rest of the fit must then be restored."""
     if knot.enters:
-        drop(fit, columns, position_of(fit.active, fit.count[ACTIVE], knot.column))
+        drop(fit, columns, position_of(fit.active, fit.sizes[ACTIVE], knot.column))
         seen[knot.column] = not knot.first
     elif knot.column >= 0:
-        place = position_of(fit.watched, fit.count[WATCHED], knot.column)
+        place = position_of(fit.watched, fit.sizes[WATCHED], knot.column)
         if place < 0:  # it has since been left out as collinear
-            place = fit.count[WATCHED]
+            place = fit.sizes[WATCHED]
             watch(fit, columns, knot.column, 0.0)
         enter(fit, columns, place, float(knot.sign), regress(fit, columns, place))

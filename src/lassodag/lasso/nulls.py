@@ -51,7 +51,7 @@ def _log_beta_tail(r: np.ndarray, shape: float, log_beta: float, out: np.ndarray
 
 @kernel(**INNER)
 def _beta_fraction(x: float, a: float, b: float) -> float:
-    """The continued fraction of the incomplete beta function (DLMF 8.17.22), by Lentz's method."""
+    """The continued fraction of the incomplete beta function, by Lentz's method."""
     upper, lower = 1.0, 1 / (1 - (a + b) * x / (a + 1))
     value = lower
     for m in range(1, 10_000):

@@ -60,7 +60,7 @@ def lasso_path(
             candidates,
             design.effective_samples - 1,
             float(min_ratio),
-            len(knots) if max_entries is None else int(max_entries),
+            int(min(max_entries or len(knots), len(knots))),
             dimension if covariances else 0,
             block_length(len(candidates)) if screened else 0,
             room,

@@ -8,17 +8,12 @@ from lassodag.compiled import kernel
 from lassodag.lasso.simd import (
     DOUBLES,
     INNER,
-    SINGLES,
     load,
-    load_as_singles,
     multiply_add,
-    prefetch,
     splat,
     store,
     total,
 )
-
-_PREFETCH_DISTANCE = 1024
 
 
 class Columns(NamedTuple):
@@ -56,32 +51,6 @@ def inner_products(
             sum2 = multiply_add(load(row2, at), part, sum2)
             sum3 = multiply_add(load(row3, at), part, sum3)
         out[i], out[i1], out[i2], out[i3] = total(sum0), total(sum1), total(sum2), total(sum3)
-
-
-@kernel(**INNER)
-def coarse_products(
-    columns: Columns, vector: np.ndarray, others: np.ndarray, out: np.ndarray
-) -> None:
-    """out[i] ≈ ⟨vector, others[i]⟩, from a quarter of the bytes and in single precision."""
-    values, last = columns.coarse, len(others) - 1
-    ahead = 4 * values.shape[1] + _PREFETCH_DISTANCE
-    for i in range(0, len(others), 4):
-        i1, i2, i3 = min(i + 1, last), min(i + 2, last), min(i + 3, last)
-        row0, row1 = values[others[i]], values[others[i1]]
-        row2, row3 = values[others[i2]], values[others[i3]]
-        sum0 = sum1 = sum2 = sum3 = splat(np.float32(0))
-        for at in range(0, len(row0), SINGLES):
-            # Candidates mostly lie side by side, so these two run through the rows to come.
-            prefetch(row0, ahead + 4 * at)
-            prefetch(row0, ahead + 4 * at + 2 * SINGLES)
-            part = load(vector, at)
-            sum0 = multiply_add(load_as_singles(row0, at), part, sum0)
-            sum1 = multiply_add(load_as_singles(row1, at), part, sum1)
-            sum2 = multiply_add(load_as_singles(row2, at), part, sum2)
-            sum3 = multiply_add(load_as_singles(row3, at), part, sum3)
-        out[i], out[i1], out[i2], out[i3] = total(sum0), total(sum1), total(sum2), total(sum3)
-    for i in range(len(others)):
-        out[i] *= columns.coarse_unit[np.uintp(others[i])]
 
 
 @kernel(**INNER)

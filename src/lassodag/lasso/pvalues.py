@@ -47,7 +47,7 @@ def lassopv(
     checks.require_count(max_predictors, "max_predictors", optional=True)
     checks.require_probability(max_p, "max_p", optional=True)
     checks.require_count(seed, "seed", minimum=0)
-    design = Design.for_regression(X, y, normalize)
+    design = Design.for_regression(X, y, normalize=normalize, needs_values=null == "simulated")
     n_predictors = design.n_columns - 1
     min_ratio = 0.0
     if max_p is not None and null != "simulated":

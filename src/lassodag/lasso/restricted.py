@@ -6,11 +6,10 @@ The comparison is with the lasso restricted to the columns that were active befo
 import numpy as np
 
 from lassodag.compiled import kernel
+from lassodag.lasso.events import DROP, END, next_knot
 from lassodag.lasso.factor import inverse_column
 from lassodag.lasso.fit import (
     ACTIVE,
-    DROP,
-    END,
     PENALTY,
     RSS,
     WATCHED,
@@ -19,7 +18,6 @@ from lassodag.lasso.fit import (
     drop,
     enter,
     leave,
-    next_knot,
     position_of,
 )
 from lassodag.lasso.products import Columns, dot
@@ -31,7 +29,7 @@ def covariance_gain(
     fit: Fit, spare: Fit, columns: Columns, column: int, step: float, excluded: np.ndarray
 ) -> float:
     """For `column`, which has just entered `fit`, over the `step` to the next knot."""
-    size = fit.count[ACTIVE]
+    size = fit.sizes[ACTIVE]
     position, inverse = position_of(fit.active, size, column), spare.regression
     inverse_column(fit.factor, size, position, inverse)
     share = fit.direction[position] / inverse[position]
@@ -49,15 +47,15 @@ def covariance_gain(
 @kernel(**INNER)
 def _growth(fit: Fit) -> float:
     """How fast ⟨y, ŷ⟩ grows as λ falls."""
-    size = fit.count[ACTIVE]
+    size = fit.sizes[ACTIVE]
     return fit.level[PENALTY] * dot(fit.sign, fit.direction, size) + dot(fit.sign, fit.beta, size)
 
 
 @kernel(**INNER)
 def _copy_active(fit: Fit, copy: Fit) -> None:
-    copy.count[ACTIVE], copy.count[WATCHED] = fit.count[ACTIVE], 0
+    copy.sizes[ACTIVE], copy.sizes[WATCHED] = fit.sizes[ACTIVE], 0
     copy.level[PENALTY], copy.level[RSS] = fit.level[PENALTY], fit.level[RSS]
-    for i in range(fit.count[ACTIVE]):
+    for i in range(fit.sizes[ACTIVE]):
         copy.active[i], copy.sign[i] = fit.active[i], fit.sign[i]
         copy.beta[i], copy.direction[i] = fit.beta[i], fit.direction[i]
         source, row = fit.factor[i], copy.factor[i]
@@ -68,7 +66,7 @@ def _copy_active(fit: Fit, copy: Fit) -> None:
 @kernel(inline="always")
 def _restricted_gain(fit: Fit, columns: Columns, remaining: float, excluded: np.ndarray) -> float:
     """Walk a fit that watches nothing but its own drops; return the growth of ⟨y, ŷ⟩."""
-    size, gain = fit.count[ACTIVE], 0.0
+    size, gain = fit.sizes[ACTIVE], 0.0
     for _ in range(8 * size):
         event, step, where, distance = next_knot(fit, columns, size + 1, excluded)
         if event == END or step >= remaining:

@@ -16,10 +16,12 @@ from typing import NamedTuple
 import numpy as np
 
 from lassodag.compiled import kernel
-from lassodag.lasso.fit import PENALTY, PERFECT_FIT, RSS
+from lassodag.lasso.coarse import coarse_products
+from lassodag.lasso.events import PERFECT_FIT
+from lassodag.lasso.fit import PENALTY, RSS
 from lassodag.lasso.history import ALONG, POINTS, STRAY, TERMS, History, measure_chord
-from lassodag.lasso.products import Columns, coarse_products, combine_rows, dot, inner_products
-from lassodag.lasso.simd import ALLOCATING, INNER, scratch_matrix
+from lassodag.lasso.products import Columns, combine_rows, dot, inner_products
+from lassodag.lasso.simd import ALLOCATING, INNER, plain_int, scratch_matrix
 
 _NEAR = 1 - 1e-7  # a correlation this close to λ could be a tie, which only watching decides
 
@@ -52,8 +54,8 @@ class Screen(NamedTuple):
 @kernel(**ALLOCATING)
 def new_screen(columns: Columns, candidates: np.ndarray) -> Screen:
     n_columns, length = columns.values.shape
-    by_candidate = scratch_matrix(np.intp(4), len(candidates) + 1)
-    by_sample = scratch_matrix(np.intp(2), length)
+    by_candidate = scratch_matrix(plain_int(4), len(candidates) + 1)
+    by_sample = scratch_matrix(plain_int(2), length)
     return Screen(
         candidates,
         by_candidate[0],
@@ -70,7 +72,7 @@ def new_screen(columns: Columns, candidates: np.ndarray) -> Screen:
 @kernel(**INNER)
 def survey(screen: Screen, history: History, columns: Columns, point: int) -> None:
     """Set `at_end` to the coarse correlations at a point."""
-    length, terms, weights = columns.values.shape[1], history.count[TERMS], history.weights[point]
+    length, terms, weights = columns.values.shape[1], history.sizes[TERMS], history.weights[point]
     combine_rows(columns.values, history.terms, weights, terms, length, screen.residual)
     for i in range(length):
         screen.single[i] = screen.residual[i]
@@ -103,7 +105,7 @@ def last_valid_point(screen: Screen, history: History, columns: Columns) -> int:
 
     The columns that do are pinned.
     """
-    last, terms, levels = history.count[POINTS] - 1, history.count[TERMS], history.levels
+    last, terms, levels = history.sizes[POINTS] - 1, history.sizes[TERMS], history.levels
     worst_stray, valid = measure_chord(history), last
     top, bottom = levels[PENALTY, 0], levels[PENALTY, last]
     norm_at_start = math.sqrt(abs(levels[RSS, 0]) + PERFECT_FIT)

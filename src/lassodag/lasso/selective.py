@@ -1,4 +1,4 @@
-"""Selective inference for the lasso at a fixed penalty (Lee, Sun, Sun and Taylor 2016)."""
+"""Selective inference for the lasso at a fixed penalty (Lee et al. 2016)."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,7 +26,7 @@ def selective_inference(
     """
     checks.require_positive(lam, "lam")
     checks.require_positive(sigma, "sigma", optional=True)
-    design = Design.for_regression(X, y)
+    design = Design.for_regression(X, y, needs_values=True)
     n_predictors = design.n_columns - 1
     path = lasso_path(design, n_predictors, np.arange(n_predictors))
     columns, log_p = selective_log_pvalues(path, lam, sigma)

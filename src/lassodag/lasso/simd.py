@@ -5,13 +5,14 @@ need no scalar remainder loops, as arrays are padded, and they fix the order of 
 Nothing here checks bounds.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
+from numba.extending import models, register_model
 
 from lassodag.compiled import kernel
 
@@ -23,6 +24,10 @@ SINGLES = VECTOR_BYTES // 4
 # Python and, if they allocate nothing, run faster without reference counts.
 ALLOCATING = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 INNER = {**ALLOCATING, "_nrt": False}
+
+# numba would compile a kernel once more for each integer literal passed to it.
+plain_int: Any = np.intp
+intrinsic: Callable[..., Any] = extending.intrinsic  # callers do not pass the first argument
 
 
 class Vector(types.Type):

@@ -9,23 +9,14 @@ import math
 import numpy as np
 
 from lassodag.compiled import kernel
-from lassodag.lasso.fit import (
-    ACTIVE,
-    COLLINEAR,
-    ELIGIBLE,
-    END,
-    PENALTY,
-    PERFECT_FIT,
-    WATCHED,
-    Fit,
-    new_fit,
-    next_knot,
-)
+from lassodag.lasso.events import COLLINEAR, ELIGIBLE, END, PERFECT_FIT, next_knot
+from lassodag.lasso.fit import ACTIVE, PENALTY, WATCHED, Fit, new_fit
 from lassodag.lasso.history import POINTS, clear_history, new_history, record_point, restore_point
 from lassodag.lasso.knots import pass_knot, undo_knot
 from lassodag.lasso.products import Columns, inner_products
 from lassodag.lasso.restricted import covariance_gain
 from lassodag.lasso.screen import last_valid_point, move_screen, new_screen, start_screen, survey
+from lassodag.lasso.simd import plain_int
 from lassodag.lasso.watchlist import RANKS, choose_watched
 
 OUT_OF_ROOM = -1
@@ -61,7 +52,7 @@ def walk(
     screen, scratch = new_screen(columns, candidates), np.empty(RANKS + 2 * n_columns, np.intp)
     excluded, seen = np.zeros(n_columns, np.int8), np.zeros(n_columns, np.int8)
     ignored = np.zeros(n_columns, np.int8)  # what the restricted fits exclude
-    length = checked = stop = entries = np.intp(0)
+    length = checked = stop = entries = plain_int(0)
     wanted = _WATCHED_PER_KNOT * block
     if block:
         survey(screen, history, columns, length)
@@ -77,7 +68,7 @@ def walk(
                 return OUT_OF_ROOM
             clear_history(history, fit)
             record_point(history, fit)
-        if fit.count[ACTIVE] == max_active < min(rank, count):
+        if fit.sizes[ACTIVE] == max_active < min(rank, count):
             return OUT_OF_ROOM
 
         found = event, step, _, _ = next_knot(fit, columns, rank, excluded)
@@ -97,13 +88,13 @@ def walk(
             continue
 
         # On the way to a perfect fit all correlations fall in step with λ, so none overtakes it.
-        needs_check = event != END or (fit.count[ACTIVE] < rank and knot.rss >= PERFECT_FIT)
+        needs_check = event != END or (fit.sizes[ACTIVE] < rank and knot.rss >= PERFECT_FIT)
         if needs_check:
             record_point(history, fit)
         block_is_full = ended or length == checked + block
         if not (block_is_full or stop == length):
             continue
-        last = history.count[POINTS] - 1
+        last = history.sizes[POINTS] - 1
         survey(screen, history, columns, last)
         point = last_valid_point(screen, history, columns)
         if stop and (point == last or stop <= checked + point):
@@ -131,7 +122,7 @@ def walk(
 
 @kernel(inline="always")
 def _watch_all(fit: Fit, columns: Columns, target: int, candidates: np.ndarray) -> None:
-    fit.count[WATCHED] = len(candidates)
+    fit.sizes[WATCHED] = len(candidates)
     inner_products(columns, target, candidates, len(candidates), fit.correlation)
     for i in range(len(candidates)):
         fit.watched[i] = candidates[i]

@@ -3,10 +3,11 @@
 import numpy as np
 
 from lassodag.compiled import kernel
-from lassodag.lasso.fit import ACTIVE, ELIGIBLE, PENALTY, WATCHED, Fit, unwatch, watch
+from lassodag.lasso.events import ELIGIBLE
+from lassodag.lasso.fit import ACTIVE, PENALTY, WATCHED, Fit, unwatch, watch
 from lassodag.lasso.products import Columns, dot, inner_products
 from lassodag.lasso.screen import Screen
-from lassodag.lasso.simd import INNER
+from lassodag.lasso.simd import INNER, plain_int
 
 RANKS = 512
 _HIGHEST = 1.25  # the expected |correlation|/λ that has rank 0
@@ -32,7 +33,7 @@ def choose_watched(
     histogram, rank, chosen = scratch, scratch[RANKS:], scratch[RANKS + len(pinned) :]
     for column in range(len(unwatched)):
         unwatched[column] = (excluded[column] == ELIGIBLE) & (columns.norms[column] > 0)
-    for i in range(fit.count[ACTIVE]):
+    for i in range(fit.sizes[ACTIVE]):
         unwatched[fit.active[i]] = False
 
     for level in range(RANKS):
@@ -50,13 +51,13 @@ def choose_watched(
         kept += better < _KEPT * wanted
         better += histogram[level]
 
-    for place in range(fit.count[WATCHED] - 1, -1, -1):
+    for place in range(fit.sizes[WATCHED] - 1, -1, -1):
         column = fit.watched[place]
         if rank[column] < kept or pinned[column]:
             unwatched[column] = False
         else:
             unwatch(fit, place)
-    known, count = fit.count[WATCHED], np.intp(0)
+    known, count = fit.sizes[WATCHED], plain_int(0)
     for i in range(len(candidates)):
         at = np.uintp(candidates[i])
         chosen[np.uintp(count)] = at
@@ -66,6 +67,6 @@ def choose_watched(
     inner_products(columns, target, chosen, count, screen.products)
     for i in range(count):
         watch(fit, columns, chosen[i], screen.products[i])
-        fit.correlation[known + i] -= dot(fit.products, fit.beta, fit.count[ACTIVE])
+        fit.correlation[known + i] -= dot(fit.products, fit.beta, fit.sizes[ACTIVE])
         unwatched[chosen[i]] = False
     return True
