@@ -90,11 +90,18 @@ def _pool_log_pvalues(
     chosen = models.choose(gram)
     anchor = [1] if gram[1, 1] else []
     r2 = _weakest_r2(_partial(gram, [*anchor, *chosen]), np.arange(POOL_START, len(gram)))
+    largest = len(chosen)
     for variable in chosen:
         others = _partial(gram, [*anchor, *chosen[chosen != variable]])
-        r2[variable - POOL_START] = _weakest_r2(others, np.array([variable]))[0]
-    # Every test is charged for the whole model and one rival.
-    dof = int((models.dof - len(anchor) - len(chosen) - 2) / inflation)
+        # The others may owe their place to this one, so it also faces a model chosen without it.
+        replacements = models.choose(gram, barred=variable)
+        pair = _partial(gram, [*anchor, *replacements])[np.ix_([0, variable], [0, variable])]
+        r2[variable - POOL_START] = min(
+            _weakest_r2(others, np.array([variable]))[0], _weakest_r2(pair, np.array([1]))[0]
+        )
+        largest = max(largest, len(replacements))
+    # Every test is charged for the largest model and one rival.
+    dof = int((models.dof - len(anchor) - largest - 2) / inflation)
     if dof < 1:
         return np.zeros(len(pool))
     return spherical_log_p(np.sqrt(np.minimum(r2, 1 - NEGLIGIBLE)), dof + 2)

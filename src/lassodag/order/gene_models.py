@@ -39,10 +39,10 @@ class GeneModels:
     def variables(self, gene: int, pool: np.ndarray) -> np.ndarray:
         return np.vstack([self.levels[gene], self.anchors[gene], self.levels[pool]])
 
-    def choose(self, gram: np.ndarray) -> np.ndarray:
-        """Which of a gene's variables, the anchor aside, are in its best model."""
+    def choose(self, gram: np.ndarray, barred: int = 0) -> np.ndarray:
+        """Which of a gene's variables, the anchor aside, are in its best model without `barred`."""
         role = np.full(len(gram), OPTIONAL, np.int8)
-        role[1] = FORCED
+        role[1], role[barred] = FORCED, BARRED
         return best_model(gram, role, self.dof, self.penalty)[1]
 
     def fit(

@@ -18,7 +18,7 @@ _SCREENED_PER_ROUND = 10
 _MISSED_PER_STAGE = 3
 # Each stage cools from this temperature, in units of the penalty, in this many passes.
 _DRAFT_STAGES = ((1.5, 30), (1.0, 30), (1.0, 30))
-_FINAL_STAGES = ((1.0, 50), (1.0, 200))
+_FINAL_STAGES = ((1.0, 50), (1.0, 130))
 _COLDEST = 0.03
 
 

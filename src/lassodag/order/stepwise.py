@@ -1,8 +1,8 @@
 """The best few predictors of one variable, by stepwise search in a Gram matrix.
 
-A model scores -(dof / 2) log(RSS) - penalty * (chosen predictors): its Gaussian log-likelihood, up
-to a constant, less a price for each predictor. Every variable of the Gram matrix is regressed on
-the model at once, which prices every addition, removal and exchange in O(variables * model size).
+A model scores -(dof / 2) log(RSS), its Gaussian log-likelihood up to a constant, less a price for
+each chosen predictor. Every variable of the Gram matrix is regressed on the model at once, which
+values every addition, removal and exchange in O(variables * model size).
 """
 
 import numpy as np
@@ -37,7 +37,6 @@ def best_model(
     precision = np.empty(limit)  # the diagonal of the model's inverse Gram matrix
     variance = np.empty(size)  # what the model leaves of each variable
     covariance = np.empty(size)  # of that with the response
-    price = np.exp(2 * penalty / dof)  # the factor by which a predictor must cut the RSS
     count, fitted = forced, 0
     for steps_left in range(_MAX_STEPS, -1, -1):
         if fitted == 0:
@@ -47,8 +46,10 @@ def best_model(
         while fitted < count:
             _include(gram, model, fitted, slopes, precision, variance, covariance)
             fitted += 1
+        refund = np.exp(_price(count - forced, dof, penalty))
+        charge = np.exp(_price(count - forced + 1, dof, penalty)) if count < limit else np.inf
         leaving, entering = _best_step(
-            role, forced, count, limit, slopes, precision, variance, covariance, price
+            role, forced, count, slopes, precision, variance, covariance, refund, charge
         )
         if (leaving < 0 and entering < 0) or not steps_left:
             break
@@ -59,8 +60,19 @@ def best_model(
         if entering >= 0:
             model[count] = entering
             count += 1
-    score = -dof / 2 * np.log(max(variance[0], NEGLIGIBLE)) - penalty * (count - forced)
-    return score, model[forced:count]
+    loss = np.log(max(variance[0], NEGLIGIBLE))
+    for rank in range(1, count - forced + 1):
+        loss += _price(rank, dof, penalty)
+    return -dof / 2 * loss, model[forced:count]
+
+
+@kernel()
+def _price(rank: int, dof: float, penalty: float) -> float:
+    """The fall in log(RSS) that the `rank`-th predictor must bring.
+
+    With many samples it costs `penalty`. With few it costs more, or chance fits would snowball.
+    """
+    return 2 * penalty / max(dof - 2 - rank, 1.0)
 
 
 @kernel()
@@ -99,21 +111,24 @@ def _best_step(
     role: np.ndarray,
     forced: int,
     count: int,
-    limit: int,
     slopes: np.ndarray,
     precision: np.ndarray,
     variance: np.ndarray,
     covariance: np.ndarray,
-    price: float,
+    refund: float,
+    charge: float,
 ) -> tuple[int, int]:
-    """The slot to empty and the variable to take in that raise the score most; -1 for none."""
+    """The slot to empty and the variable to take in that raise the score most; -1 for none.
+
+    A removal divides the RSS by `refund` before steps are compared; an addition multiplies it.
+    """
     leaving, entering = -1, -1
     rss = variance[0]
     if rss <= NEGLIGIBLE:
         return leaving, entering
     best = rss * (1 - _MIN_GAIN) - NEGLIGIBLE / 10
     for slot in range(forced, count):
-        without = (rss + slopes[slot, 0] ** 2 / precision[slot]) / price
+        without = (rss + slopes[slot, 0] ** 2 / precision[slot]) / refund
         if without < best:
             best, leaving, entering = without, slot, -1
     for variable in range(1, len(role)):
@@ -123,8 +138,8 @@ def _best_step(
         added = rss - slope * covariance[variable]
         if added >= best:
             continue
-        if count < limit and added * price < best:
-            best, leaving, entering = added * price, -1, variable
+        if max(added, NEGLIGIBLE) * charge < best:
+            best, leaving, entering = max(added, NEGLIGIBLE) * charge, -1, variable
         for slot in range(forced, count):
             overlap = slopes[slot, variable]
             spread = precision[slot] + overlap * overlap / variance[variable]
