@@ -14,7 +14,7 @@ test: $(INSTALLED)
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
 
 test-cluster: $(INSTALLED) ## needs root, slurm-wlm and munge
-	tests/cluster/with_slurm.sh $(BIN)/pytest -m cluster tests/cluster
+	tests/cluster/with_slurm.sh $(BIN)/pytest -p no:cacheprovider -m cluster tests/cluster
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

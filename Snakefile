@@ -1,4 +1,4 @@
-"""Causal gene networks with a p-value on every edge. Settings are in config.yaml."""
+# Causal gene networks with a p-value on every edge. Settings are in config.yaml.
 
 from lassodag.pipeline.startup import configure
 

@@ -27,4 +27,4 @@ dependencies:
   - pip:
       - bed-reader>=1.0
       - findr>=1.0.8
-      - pgenlib>=0.91
+      - pgenlib>=0.95

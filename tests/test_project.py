@@ -13,7 +13,7 @@ import lassodag
 LAYERS = [
     *("errors", "storage", "tables", "compiled", "parallel"),
     *("lasso", "cohort", "order", "network", "fdc", "validation", "figures", "report", "audit"),
-    *("pipeline", "cli"),
+    *("pipeline", "cli", "__main__"),
 ]
 PROJECT = tomllib.loads((CHECKOUT / "pyproject.toml").read_text())["project"]
 

@@ -14,6 +14,8 @@ class UnreadableResultError(InputError):
 
     def __init__(self, path: str | Path, problem: str) -> None:
         run = os.environ.get("LASSODAG_RUN_COMMAND", "snakemake --cores all")
+        if Path(path).parent.parent.name == "jobs":
+            run += " --notemp"  # or the matrix would go, and the other genes be done again
         super().__init__(
             f"{path} {problem}. Rebuild it, with your usual options, and then run again:\n"
             f"  {run} --force {shlex.quote(str(path))}"

@@ -1,7 +1,7 @@
 """The tab-separated tables that users open, in programs and in spreadsheets."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -33,16 +33,18 @@ def write_table(table: pd.DataFrame, path: str | Path) -> None:
         guarded.to_csv(scratch, sep="\t", index=False, float_format="%.10g", lineterminator="\n")
 
 
-def read_table(path: str | Path, text: Iterable[str] = ()) -> pd.DataFrame:
+def read_table(path: str | Path, text: Sequence[str] = ()) -> pd.DataFrame:
     """Read what `write_table` wrote. The `text` columns come back exactly, even `NA` or `001`."""
     try:
-        return pd.read_csv(
+        table = pd.read_csv(
             path,
             sep="\t",
             converters=dict.fromkeys(text, unguard_text),
             keep_default_na=False,
             na_values=[""],
-            na_filter=True,
-        ).fillna(dict.fromkeys(text, ""))
+        )
     except (pd.errors.ParserError, pd.errors.EmptyDataError, UnicodeDecodeError):
         raise UnreadableResultError(path, "is truncated, or not a lassodag table") from None
+    for name in table.columns.intersection(text):
+        table[name] = table[name].astype(object).fillna("").astype(str)
+    return table

@@ -19,7 +19,7 @@ def test_a_full_disk_loses_nothing(tmp_path):
     project.run("results/study/store/order.base.npz")
 
     filler = tmp_path / "filler"
-    for room in (0, 40_000, 400_000, 700_000):
+    for room in (0, 40_000, 150_000, 300_000):
         filler.unlink(missing_ok=True)
         disk = os.statvfs(tmp_path)
         filler.write_bytes(bytes(disk.f_bavail * disk.f_frsize - room))

@@ -1,6 +1,7 @@
 """A user's folder with a small simulated cohort, and ways to run the workflow in it."""
 
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -63,12 +64,8 @@ class Project:
 
     def planned(self, *arguments):
         """The rules that a run would execute."""
-        lines = self.run(*arguments, "--dry-run").splitlines()
-        starts = ("rule ", "localrule ", "checkpoint ", "localcheckpoint ")
-        named = {line.split()[1].rstrip(":") for line in lines if line.startswith(starts)}
-        rows = (line.split() for line in lines)
-        counted = {row[0] for row in rows if len(row) == 2 and row[1].isdigit()}
-        return (named | counted) - {"total"}
+        plan = self.run(*arguments, "--dry-run")
+        return set(re.findall(r"^(\w+) +\d+$", plan, re.MULTILINE)) - {"total"}
 
     def edges(self):
         return read_table(self.results / "network" / "edges.tsv", text=["regulator", "target"])

@@ -150,11 +150,12 @@ def test_the_seed_reruns_only_the_null_datasets(project):
     assert gathered == {"gather_null_low", "gather_null_high"}
 
 
-def test_an_edited_input_reruns_what_depends_on_it(project):
-    path = project.folder / "eqtls.csv"
+@pytest.mark.parametrize("name", ["eqtls.csv", "my {expression}.tsv"])
+def test_an_edited_input_reruns_what_depends_on_it(project, name):
+    path = project.folder / name
     content, written = path.read_text(), path.stat().st_mtime_ns
     try:
-        path.write_text(content.replace("1e-09", "2e-09"))
+        path.write_text(content.replace("1", "2", 1))
         assert {"cohort", "order", "edges", "report"} <= project.planned("network")
     finally:
         path.write_text(content)

@@ -1,7 +1,7 @@
-"""Read the cohort, and say what it will cost."""
+# Read the cohort, and say what it will cost.
 
 from lassodag.pipeline.estimate import write_plan
-from lassodag.pipeline.startup import cohort_files, cohort_settings
+from lassodag.pipeline.startup import cohort_settings, declared_inputs
 
 COHORT = f"{STORE}/cohort.npz"
 ACCOUNT = expand(f"{ROOT}/cohort/{{table}}.tsv", table=["summary", "notes", "genes", "samples"])
@@ -9,7 +9,7 @@ ACCOUNT = expand(f"{ROOT}/cohort/{{table}}.tsv", table=["summary", "notes", "gen
 
 rule cohort:
     input:
-        lambda _: cohort_files(config),
+        declared_inputs(config),
     output:
         cohort=COHORT,
         summary=f"{STORE}/cohort.json",
@@ -36,6 +36,7 @@ checkpoint plan:
         f"{STORE}/plan.{{part,network|paper}}.json",
     log:
         f"{LOGS}/plan.{{part}}.log",
+    priority: 100
     localrule: True
     message:
         "Planning `{wildcards.part}`"

@@ -1,4 +1,4 @@
-"""Names and hooks that every stage shares."""
+# Names and hooks that every stage shares.
 
 from lassodag.pipeline import costs
 from lassodag.pipeline.config import results_folder

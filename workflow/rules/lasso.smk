@@ -1,8 +1,7 @@
-"""Scatter each dataset's target genes over jobs, and gather their p-values.
-
-These rules run in Snakemake's own threads, as a new process costs a hundred times a gene's lasso.
-Their imports wait until a job needs them.
-"""
+# Scatter each dataset's target genes over jobs, and gather their p-values.
+#
+# These rules run in Snakemake's own threads, as a new process costs a hundred times a gene's lasso.
+# Their imports wait until a job needs them.
 
 from lassodag.pipeline.datasets import METHODS, dataset_settings
 
@@ -34,7 +33,9 @@ rule prepare_dataset:
         "Preparing {wildcards.dataset}"
     run:
         with logged(log):
-            scatter().prepare(RUN.shape(wildcards.dataset), config["seed"], input, output, threads)
+            scatter().prepare(
+                RUN.shape(wildcards.dataset), config["seed"], input, output, threads
+            )
 
 
 rule lasso:

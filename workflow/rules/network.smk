@@ -1,4 +1,4 @@
-"""From p-values to the network."""
+# From p-values to the network.
 
 from lassodag.pipeline.provenance import write_provenance
 

@@ -1,4 +1,4 @@
-"""Put the genes in order."""
+# Put the genes in order.
 
 BASE_ORDER = f"{STORE}/order.base.npz"
 REFINED_ORDER = f"{STORE}/order.refined.npz"

@@ -1,4 +1,4 @@
-"""The page. It waits for the parts that this run asks for, and shows any other that is current."""
+# The page. It waits for the parts that this run asks for, and shows any other that is current.
 
 REPORT = f"{ROOT}/report.html"
 PARTS = {"paper": PAPER_FILES, "validation": VALIDATION_FILES}

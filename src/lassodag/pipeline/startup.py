@@ -46,12 +46,18 @@ def cohort_files(config: Config) -> list[str]:
     return input_files(config["cohort"]) if config["cohort"]["expression"] else []
 
 
+def declared_inputs(config: Config) -> list[str]:
+    """Snakemake would read braces as a wildcard; `cohort_settings` watches such files instead."""
+    return [path for path in cohort_files(config) if "{" not in path]
+
+
 def cohort_settings(config: Config) -> str:
     """Whatever must make the cohort be read again. Sizes catch a file swapped for an older one."""
     cohort = config["cohort"]
     if not cohort["expression"]:
         return config["geuvadis"]
-    sizes = [Path(path).stat().st_size for path in cohort_files(config)]
+    files = {path: Path(path).stat() for path in cohort_files(config)}
+    sizes = [(file.st_size, "{" in path and file.st_mtime_ns) for path, file in files.items()]
     seed = config["seed"] if cohort["genotypes"] and not cohort["eqtls"] else None
     sources = ("genotypes", "gene_order", "prior", "regulators")
     order = None if any(cohort[key] for key in sources) else config["order"]

@@ -1,0 +1,5 @@
+import sys
+
+from lassodag.cli import main
+
+sys.exit(main())
