@@ -1,0 +1,54 @@
+"""The manual's examples run, and its references hold."""
+
+import re
+import subprocess
+import sys
+
+import pytest
+import yaml
+from support.projects import CHECKOUT
+
+from lassodag.pipeline.config import load_config
+
+PAGES = [CHECKOUT / "README.md", CHECKOUT / "results" / "README.md", *CHECKOUT.glob("docs/*.md")]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+
+
+def pages_with(language):
+    return [pytest.param(page, id=page.name) for page in sorted(PAGES) if blocks(page, language)]
+
+
+@pytest.mark.parametrize("page", pages_with("python"))
+def test_python_examples_run_and_their_assertions_hold(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec("\n".join(blocks(page, "python")), {})
+
+
+@pytest.mark.parametrize("page", pages_with("yaml"))
+def test_config_examples_are_valid(page):
+    for block in blocks(page, "yaml"):
+        assert load_config(yaml.safe_load(block))
+
+
+def test_links_lead_to_files_and_headings():
+    for page in PAGES:
+        for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = page.parent / path if path else page
+            assert target.exists(), f"{page.name}: {path}"
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.MULTILINE)
+                slugs = [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
+                assert anchor in slugs, f"{page.name}: {path}#{anchor}"
+
+
+def test_the_readme_lists_every_page():
+    readme = (CHECKOUT / "README.md").read_text()
+    assert [page.name for page in PAGES[2:] if f"(docs/{page.name})" not in readme] == []
+
+
+def test_the_config_reference_is_current():
+    made = subprocess.check_output([sys.executable, CHECKOUT / "docs" / "make_config_page.py"])
+    assert made == (CHECKOUT / "docs" / "config.md").read_bytes(), "run `make docs`"
