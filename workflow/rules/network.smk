@@ -60,7 +60,7 @@ rule provenance:
         "Recording versions, config and checksums"
     run:
         with logged(log):
-            write_provenance(config, input.cohort, input.network, output[0])
+            write_provenance(config, input.cohort, input.network, ORDER_LOGS, output[0])
 
 
 NETWORK_FILES = [*ACCOUNT, *rules.edges.output, *rules.provenance.output]

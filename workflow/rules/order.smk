@@ -3,6 +3,7 @@
 BASE_ORDER = f"{STORE}/order.base.npz"
 REFINED_ORDER = f"{STORE}/order.refined.npz"
 NETWORK_ORDER = REFINED_ORDER if config["order"] == "refined" else BASE_ORDER
+ORDER_LOGS = [f"{LOGS}/order.log"] + [f"{LOGS}/refine_order.log"] * (config["order"] == "refined")
 
 
 rule order:

@@ -82,19 +82,16 @@ def network_summary(
     cohort: Cohort, lasso: PValues, edges: pd.DataFrame, *, order: str, evidence: str, fdr: float
 ) -> dict[str, object]:
     """The counts and settings that the report and the terminal state."""
-    supplied = any(s is not None for s in (cohort.gene_order, cohort.prior_edges))
-    unanchored = "With no anchors and no supplied order, many directions are arbitrary."
+    supplied = cohort.gene_order is not None or not cohort.anchored.any()
+    kept_as_given = cohort.prior_edges is not None or (supplied and order == "findr")
     return {
-        "order": "supplied"
-        if order == "findr" and (supplied or not cohort.anchored.any())
-        else order,
+        "order": "supplied" if kept_as_given else order,
         "evidence": evidence,
         "fdr": fdr,
         "candidates": lasso.total,
         "edges": len(edges),
         "bonferroni_edges": int(np.sum(lasso.log_p <= np.log(0.05 / max(lasso.total, 1)))),
         "max_p": lasso.max_p,
-        "warnings": [] if cohort.has_order else [unanchored],
     }
 
 

@@ -8,13 +8,11 @@ import shutil
 import sys
 import time
 from collections import Counter
-from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 from snakemake_interface_logger_plugins.common import LogEvent
 
-from lassodag.pipeline.logs import ERROR_MARK
+from lassodag.pipeline.logs import ERROR_MARK, read_log
 
 _SECONDS_BETWEEN_LINES = 10
 _WORTH_SHOWING = ("Trying to restart", "Terminating", "Will exit", "Complete log")
@@ -69,7 +67,7 @@ class Console(logging.Filter):
             self._recent.add(dataset)
             return
         self._recent.discard(job.rule_name.removeprefix("gather_"))
-        if text := _read(job.log):
+        if text := "".join(map(read_log, job.log)):
             self._say(text)
 
     def _progress(self, done: int, total: int) -> None:
@@ -79,7 +77,7 @@ class Console(logging.Filter):
             self._recent.clear()
 
     def _job_failed(self, job: Any) -> None:
-        text = _read(job.log)
+        text = "".join(map(read_log, job.log))
         if ERROR_MARK in text:
             cause = ERROR_MARK + ("\n" + text).rpartition("\n" + ERROR_MARK)[2]
         elif shutil.disk_usage("results").free < 1e6:
@@ -89,12 +87,6 @@ class Console(logging.Filter):
             cause = "\n".join(filter(None, [job.msg, self._cause, killed]))
         self._say(f"Step {job.rule_name} failed.\n{cause}\nLog: {', '.join(job.log)}")
         self._cause = ""
-
-
-def _read(logs: list[str]) -> str:
-    with suppress(OSError, IndexError):
-        return Path(logs[0]).read_text(encoding="utf-8", errors="replace").strip()
-    return ""
 
 
 def install_console(workflow: Any) -> None:

@@ -4,7 +4,7 @@ import os
 import sys
 import traceback
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from typing import Any
 from lassodag.errors import InputError
 
 ERROR_MARK = "Error: "
+_WARNING_MARK = "Warning: "
 
 
 class StepError(RuntimeError):
@@ -33,7 +34,18 @@ def explain(error: BaseException) -> str:
 
 
 def format_warning(message: Warning | str, *_: Any, **__: Any) -> str:
-    return f"Warning: {message}\n"
+    return f"{_WARNING_MARK}{message}\n"
+
+
+def read_log(path: str) -> str:
+    with suppress(OSError):
+        return Path(path).read_text(encoding="utf-8", errors="replace").strip()
+    return ""
+
+
+def warnings_in(logs: Iterable[str]) -> list[str]:
+    lines = (line for log in logs for line in read_log(log).splitlines())
+    return [line.removeprefix(_WARNING_MARK) for line in lines if line.startswith(_WARNING_MARK)]
 
 
 @contextmanager

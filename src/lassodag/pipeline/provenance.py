@@ -8,12 +8,15 @@ from pathlib import Path
 from lassodag import __version__
 from lassodag.errors import InputError
 from lassodag.pipeline.config import Config, results_folder
+from lassodag.pipeline.logs import warnings_in
 from lassodag.storage import load_record, save_record
 
 _LIBRARIES = ("snakemake", "numpy", "scipy", "numba", "pandas", "matplotlib", "findr")
 
 
-def write_provenance(config: Config, cohort_file: str, network_file: str, path: str) -> None:
+def write_provenance(
+    config: Config, cohort_file: str, network_file: str, logs: Sequence[str], path: str
+) -> None:
     cohort = load_record(cohort_file, "cohort_summary")
     versions = {"lassodag": __version__, "python": platform.python_version()}
     save_record(
@@ -23,7 +26,7 @@ def write_provenance(config: Config, cohort_file: str, network_file: str, path: 
         config=config,
         inputs=cohort.pop("inputs"),
         cohort={"name": config["cohort"]["name"], **cohort},
-        network=load_record(network_file, "network_summary"),
+        network=load_record(network_file, "network_summary") | {"warnings": warnings_in(logs)},
     )
 
 
