@@ -1,5 +1,6 @@
 """The tab-separated tables that users open, in programs and in spreadsheets."""
 
+import io
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -35,9 +36,12 @@ def write_table(table: pd.DataFrame, path: str | Path) -> None:
 
 def read_table(path: str | Path, text: Sequence[str] = ()) -> pd.DataFrame:
     """Read what `write_table` wrote. The `text` columns come back exactly, even `NA` or `001`."""
+    content = Path(path).read_bytes()
     try:
+        if not content.endswith(b"\n"):
+            raise pd.errors.ParserError
         table = pd.read_csv(
-            path,
+            io.BytesIO(content),
             sep="\t",
             converters=dict.fromkeys(text, unguard_text),
             keep_default_na=False,

@@ -148,6 +148,17 @@ def test_a_large_network_shows_its_strongest_edges_and_says_so(tmp_path, monkeyp
 
 
 @pytest.mark.parametrize(
+    ("tail", "problem"), [("", "has 2 of the run's 3"), ("G1", "is truncated")]
+)
+def test_a_shortened_edge_table_is_not_taken_for_the_network(tmp_path, tail, problem):
+    write_run(tmp_path, edge_table(GENES, 3))
+    path = tmp_path / "network" / "edges.tsv"
+    path.write_text("".join(path.read_text().splitlines(keepends=True)[:-1]) + tail)
+    with pytest.raises(UnreadableResultError, match=problem):
+        write_report(tmp_path, tmp_path / "report.html")
+
+
+@pytest.mark.parametrize(
     ("file", "content", "problem"),
     [
         ("network/edges.tsv", None, "is missing"),

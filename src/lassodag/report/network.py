@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from lassodag.errors import UnreadableResultError
 from lassodag.report.cells import Table, fixed, power_of_ten, probability, read_result
 from lassodag.report.picture import Picture, draw_hubs
 
@@ -34,9 +35,13 @@ class NetworkView:
     picture: Picture | None
 
 
-def read_network(path: Path, fdr: float) -> NetworkView:
+def read_network(path: Path, fdr: float, expected_edges: int) -> NetworkView:
     numbers = ["p", "p_direct", "shared_anchor", *(name for name, _ in _NUMBERS.values())]
     edges = read_result(path, _ENDS, numbers)
+    if len(edges) != expected_edges:
+        raise UnreadableResultError(
+            path, f"has {len(edges):,} of the run's {expected_edges:,} edges"
+        )
     edges = edges.sort_values("log10_p", kind="stable", ignore_index=True)
     edges["shared_anchor"] = edges["shared_anchor"].astype(bool)
     symbols = _symbols(edges)

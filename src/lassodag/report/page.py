@@ -18,6 +18,7 @@ def write_report(
     """Write the page for the run in `root`. Of `parts`, it shows those that have been built."""
     root = Path(root)
     provenance = load_record(root / "network" / "provenance.json", "provenance")
+    summary = provenance["network"]
     account = read_account(root / "cohort")
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader("lassodag.report"),
@@ -31,8 +32,8 @@ def write_report(
     page = templates.get_template("page.html").render(
         run=provenance,
         config=yaml.safe_dump(provenance["config"], sort_keys=False, allow_unicode=True),
-        warnings=list(dict.fromkeys([*provenance["network"]["warnings"], *account.warnings])),
-        network=read_network(root / "network" / "edges.tsv", provenance["network"]["fdr"]),
+        warnings=list(dict.fromkeys([*summary["warnings"], *account.warnings])),
+        network=read_network(root / "network" / "edges.tsv", summary["fdr"], summary["edges"]),
         account=account,
         parts={name: read_part(root / name) for name in parts},
     )
