@@ -5,6 +5,8 @@ target on its other regulators, its own anchor and the hidden factors. Which tho
 are is itself estimated, so control of the error rate is measured (docs/validation.md), not proven.
 """
 
+from functools import partial
+
 import numpy as np
 from scipy.special import betaincinv
 
@@ -26,6 +28,7 @@ from lassodag.parallel import map_threads
 
 SCREEN_P = 0.005  # the lasso's edges up to this p make each target's first pool
 _ADDED_AT_ONCE = 25
+_LOOKALIKES = 5
 _CALIBRATION_GENES = 500
 _MIN_CALIBRATION_PAIRS = 1000
 
@@ -39,6 +42,7 @@ def direct_pvalues(
     pools = _widened(models, candidates, pools, threads)
     models = without_factors(models, pools, threads)
     pools = _widened(models, candidates, pools, threads)
+    pools = _with_lookalikes(models, candidates, pools, threads)
     inflation = _inflation(models, candidates, pools, threads)
 
     def test(target: int) -> tuple[int, np.ndarray, np.ndarray]:
@@ -61,6 +65,19 @@ def _widened(models: GeneModels, candidates: Candidates, pools: Pools, threads: 
     residuals = models.fit_all(pools, threads)[1]
     found = most_correlated(residuals, models.levels, candidates.of, _ADDED_AT_ONCE, threads)
     return joined(pools, found)
+
+
+def _with_lookalikes(
+    models: GeneModels, candidates: Candidates, pools: Pools, threads: int
+) -> Pools:
+    """Near copies of a chosen regulator leave no trace in the residual, yet are its best rivals."""
+    others = partial(np.delete, np.arange(len(pools)))
+    closest = most_correlated(models.levels, models.levels, others, _LOOKALIKES, threads)
+    rivals = []
+    for target, chosen in enumerate(models.fit_all(pools, threads)[0]):
+        alike = np.concatenate([chosen, *(closest[regulator] for regulator in chosen)])
+        rivals.append(alike[np.isin(alike, candidates.of(target))])
+    return joined(pools, rivals)
 
 
 def _inflation(models: GeneModels, candidates: Candidates, pools: Pools, threads: int) -> float:
@@ -89,13 +106,13 @@ def _pool_log_pvalues(
     gram = variables @ variables.T
     chosen = models.choose(gram)
     anchor = [1] if gram[1, 1] else []
-    r2 = _weakest_r2(_partial(gram, [*anchor, *chosen]), np.arange(POOL_START, len(gram)))
+    r2 = _weakest_r2(_left_by(gram, [*anchor, *chosen]), np.arange(POOL_START, len(gram)))
     largest = len(chosen)
     for variable in chosen:
-        others = _partial(gram, [*anchor, *chosen[chosen != variable]])
+        others = _left_by(gram, [*anchor, *chosen[chosen != variable]])
         # The others may owe their place to this one, so it also faces a model chosen without it.
         replacements = models.choose(gram, barred=variable)
-        pair = _partial(gram, [*anchor, *replacements])[np.ix_([0, variable], [0, variable])]
+        pair = _left_by(gram, [*anchor, *replacements])[np.ix_([0, variable], [0, variable])]
         r2[variable - POOL_START] = min(
             _weakest_r2(others, np.array([variable]))[0], _weakest_r2(pair, np.array([1]))[0]
         )
@@ -107,7 +124,7 @@ def _pool_log_pvalues(
     return spherical_log_p(np.sqrt(np.minimum(r2, 1 - NEGLIGIBLE)), dof + 2)
 
 
-def _partial(gram: np.ndarray, given: list[int]) -> np.ndarray:
+def _left_by(gram: np.ndarray, given: list[int]) -> np.ndarray:
     """The Gram matrix of what the given variables leave."""
     return gram - gram[:, given] @ np.linalg.solve(gram[np.ix_(given, given)], gram[given])
 

@@ -26,7 +26,8 @@ def direction_support(
 ) -> np.ndarray:
     """Log10 of the likelihood ratio of regulator → target to target → regulator, for each edge.
 
-    Both models give each gene its own anchor, and its pick of the direct regulators of either gene.
+    Both models give each gene its own anchor, and its pick of the direct regulators of either gene,
+    at a price for each.
     0 is no preference, 2 is a hundred to one, and a negative value favours the reverse.
     """
     parents = regulator_lists(direct, log_qvalues(direct.log_p, direct.total) <= np.log(_PARENT_Q))
@@ -37,7 +38,9 @@ def direction_support(
         pool = sorted({*parents[first], *parents[second]} - {first, second})
         return _gain(models, first, second, pool) - _gain(models, second, first, pool)
 
-    return np.array(map_threads(support, range(len(target)), 1), dtype=float) / np.log(10)
+    # One thread, as the work per edge is too small to share. Rounding makes an exact tie 0.
+    nats = np.array(map_threads(support, range(len(target)), 1), dtype=float)
+    return np.round(nats / np.log(10), 6) + 0.0
 
 
 def _gain(models: GeneModels, regulator: int, target: int, pool: list[int]) -> float:

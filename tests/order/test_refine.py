@@ -1,0 +1,90 @@
+from collections import Counter
+from dataclasses import replace
+from itertools import permutations
+
+import numpy as np
+import pytest
+from support.truth import cohort_of, share_in_order
+
+from lassodag.cohort.simulate import simulate_cohort
+from lassodag.order.choose import choose_candidates
+from lassodag.order.gene_models import FORCED, OPTIONAL, GeneModels
+from lassodag.order.refine import refined_candidates
+from lassodag.order.refine_search import anneal, landscape_of
+from lassodag.order.stepwise import best_model
+
+
+@pytest.fixture(scope="module")
+def simulation():
+    return simulate_cohort("medium", 60, 360, 0)
+
+
+def test_moves_visit_each_order_in_proportion_to_its_likelihood():
+    models = GeneModels.of(simulate_cohort("strong", 3, 100, 0).cohort, np.arange(3))
+    temperature, weights = 4.0, {}
+    for position in map(np.array, permutations(range(3))):
+        total = 0
+        for gene in range(3):
+            rows = models.variables(gene, np.flatnonzero(position < position[gene]))
+            role = np.array([OPTIONAL, FORCED, OPTIONAL, OPTIONAL][: len(rows)], np.int8)
+            total += best_model(rows @ rows.T, role, models.dof, models.penalty)[0]
+        weights[tuple(position)] = np.exp(total / temperature)
+    expected = np.array(list(weights.values())) / sum(weights.values())
+    assert expected.max() > 3 * expected.min()
+
+    rng = np.random.default_rng(0)
+    land = landscape_of(models, [np.delete(np.arange(3), gene) for gene in range(3)], rng, 1)
+    position, visits = np.arange(3), Counter()
+    for _ in range(6000):
+        position = anneal(land, position, np.array([temperature]), rng)
+        visits[tuple(position)] += 1
+    assert [visits[order] / 6000 for order in weights] == pytest.approx(expected, abs=0.03)
+
+
+def test_it_turns_findrs_backward_edges_round(simulation):
+    start = choose_candidates(simulation.cohort)
+    refined = refined_candidates(simulation.cohort, start)
+    assert sorted(refined.order) == list(range(60))
+    assert share_in_order(simulation.edges, start.order) < 0.9
+    assert share_in_order(simulation.edges, refined.order) > 0.95
+
+
+def test_threads_and_the_order_of_samples_change_nothing():
+    cohort = simulate_cohort("hidden_factors", 60, 200, 0).cohort
+    flipped = replace(cohort, expression=cohort.expression[::-1], genotypes=cohort.genotypes[::-1])
+    assert np.array_equal(
+        refined_candidates(cohort, None).order, refined_candidates(flipped, None, threads=3).order
+    )
+
+
+def test_without_genotypes_it_warns_and_still_finds_a_collider():
+    first, second, noise = np.random.default_rng(0).normal(size=(3, 500))
+    with pytest.warns(UserWarning, match="directions are arbitrary"):
+        refined = refined_candidates(cohort_of([first + second + noise, first, second]), None)
+    assert refined.order[-1] == 0
+
+
+@pytest.mark.filterwarnings("ignore")  # Findr's order asks for more genes
+@pytest.mark.parametrize("limit", ["anchors", "regulators"])
+def test_genes_that_are_only_targets_stay_last(simulation, limit):
+    cohort, leading = simulation.cohort, np.arange(60) >= 20
+    if limit == "anchors":
+        cohort = replace(cohort, genotypes=cohort.genotypes * leading)
+    else:
+        cohort = replace(cohort, regulators=leading)
+    start = choose_candidates(cohort)
+    refined = refined_candidates(cohort, start)
+    assert not np.array_equal(refined.order, start.order)
+    assert np.array_equal(refined.order[40:], start.order[40:])
+    assert np.array_equal(refined.counts, start.counts)
+
+
+@pytest.mark.parametrize(
+    "fixed",
+    [{"prior_edges": np.array([[1, 0]])}, {"regulators": np.arange(60) < 5, "genotypes": None}],
+)
+def test_a_prior_or_an_unordered_list_of_regulators_is_kept(simulation, fixed):
+    cohort = replace(simulation.cohort, **fixed)
+    start = choose_candidates(cohort)
+    with pytest.warns(UserWarning, match="changed nothing"):
+        assert refined_candidates(cohort, start) is start
