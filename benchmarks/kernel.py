@@ -19,6 +19,7 @@ from sklearn.linear_model import lars_path
 
 from lassodag.cohort.geuvadis import bundled_cohort
 from lassodag.cohort.null import null_expression
+from lassodag.cohort.simulate import simulate_cohort
 from lassodag.lasso.design import Design
 from lassodag.lasso.ordered import ordered_pvalues
 from lassodag.lasso.path import lasso_path
@@ -34,7 +35,7 @@ a <- commandArgs(TRUE); n <- as.integer(a[2]); k <- as.integer(a[3])
 m <- matrix(readBin(a[1], "double", n * (k + 1)), n)
 invisible(loadNamespace("lassopv"))
 took <- system.time(p <- lassopv::lassopv(m[, 1:k], m[, k + 1]))
-cat(took[1] + took[2], format(p, digits = 17))
+cat("\\n", took[1] + took[2], format(p, digits = 17))
 """
 
 
@@ -72,11 +73,14 @@ def whole_paths():
     for name, (X, count) in datasets.items():
         X, targets = standardised(X), spread(X.shape[1], count)
         gram = X.T @ X
+        setup = seconds(Design.from_matrix, X, repeats=2)
         ours = seconds(ordered_pvalues, X, targets=targets, repeats=2)
         theirs = sum(lars_seconds(X[:, :k], X[:, k], gram[:k, :k].copy()) for k in targets)
+        each = (ours - setup) / count + setup / X.shape[1]
         print(
-            f"{name}, {X.shape[0]} × {X.shape[1]:,}, {count} targets: {ours / count * 1e3:.1f} ms "
-            f"each, {theirs / ours:.1f}× as fast as lars_path"
+            f"{name}, {X.shape[0]} × {X.shape[1]:,}: {theirs / ours:.1f}× as fast as lars_path on "
+            f"{count} targets; with the set-up shared by all genes, {theirs / count / each:.1f}× "
+            f"({each * 1e3:.1f} ms a target)"
         )
 
 
@@ -128,7 +132,7 @@ def r_lassopv():
         program.write_text(R_PROGRAM)
         for k in spread(GENES, 5):
             output = subprocess.check_output(["Rscript", program, data, str(SAMPLES), str(k)])
-            took, *their_p = map(float, output.split())
+            took, *their_p = map(float, output.splitlines()[-1].split())
             theirs += took
             ours += seconds(target_log_pvalues, design, k, k, repeats=2)
             columns, log_p = target_log_pvalues(design, k, k)["lassopv"]
@@ -137,9 +141,11 @@ def r_lassopv():
 
 
 def bounded_paths():
-    """A whole network at max_p = 200/genes, from 40 targets."""
-    for n, genes in [(1000, 2000), (1000, 6000), (1000, 20_000), (1000, 60_000), (10_000, 2000)]:
-        X = np.random.default_rng(0).standard_normal((genes, n)).T
+    """A simulated network's lasso at max_p = 200/genes, from 40 targets."""
+    cases = [("medium", genes, 1000) for genes in (2000, 6000, 20_000, 60_000)]
+    cases += [("hidden_factors", 20_000, 1000), ("medium", 2000, 10_000)]
+    for setting, genes, n in cases:
+        X = simulate_cohort(setting, genes, n, 0).cohort.expression
         start = time.process_time()
         design = Design.from_matrix(X)
         setup = time.process_time() - start
@@ -151,7 +157,7 @@ def bounded_paths():
         )
         size = sum(array.nbytes for array in design.columns)
         print(
-            f"{genes:,} genes, {n:,} samples: design {size / 1e6:.0f} MB in {setup:.1f} s, "
+            f"{setting}, {n:,} × {genes:,}: design {size / 1e6:.0f} MB in {setup:.1f} s, "
             f"{each * 1e3:.1f} ms a target, {each * genes / 60:.2f} min in all"
         )
     overhead = seconds(target_log_pvalues, design, 1, 1, repeats=200)

@@ -81,6 +81,13 @@ def test_every_knot_is_optimal(kind, n, k, shared):
         assert_optimal(walked(*awkward(kind, n, k, seed), shared))
 
 
+def test_strong_hidden_factors_among_thousands_of_columns():
+    """They bend the path so much that most columns are in doubt, and guesses often miss."""
+    for seed in range(3):
+        X, noise = problem(100, 5000, seed, factors=3, effects=0)
+        assert_optimal(walked(X, X[:, :6] @ 2.0 ** np.arange(6) + noise))
+
+
 def test_no_third_column_enters_a_plane():
     """Of many columns in a plane, the two that end up active are nearly parallel."""
     for seed in range(200):
@@ -118,7 +125,7 @@ def test_screening_changes_no_knot(monkeypatch, block):
         assert_allclose(screened[field], plain[field], atol=1e-10)
 
 
-@pytest.mark.parametrize("block", [2, 10])
+@pytest.mark.parametrize("block", [2, 10, 40])
 def test_stopping_anywhere_changes_no_bit(monkeypatch, block):
     monkeypatch.setattr(path_module, "block_length", lambda _: block)
     design = Design.for_regression(*problem(60, 500, seed=4, factors=5))

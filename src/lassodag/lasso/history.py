@@ -81,21 +81,24 @@ def record_point(history: History, fit: Fit) -> None:
 
 
 @kernel(**INNER, fastmath={"reassoc", "contract"})
-def measure_chord(history: History) -> float:
-    """Set how far ALONG the chord from first to last each residual is, and how far it STRAYs.
+def measure_chord(history: History, first: int, last: int) -> float:
+    """Set how far ALONG the chord between two points each residual is, and how far it STRAYs.
 
     The offset from the chord is a sum of terms, so its squared norm is the sum of the offset in
     each term's weight times the offset in its correlation. Returns the largest stray over λ.
     """
-    last, penalties = history.sizes[POINTS] - 1, history.levels[PENALTY]
-    weights, correlations = history.weights, history.correlations
-    fall, worst = penalties[0] - penalties[last], 0.0
-    for point in range(last + 1):
-        along = (penalties[0] - penalties[point]) / fall if fall > 0 else 1.0
+    weights, correlations, penalties = (
+        history.weights,
+        history.correlations,
+        history.levels[PENALTY],
+    )
+    fall, worst = penalties[first] - penalties[last], 0.0
+    for point in range(first, last + 1):
+        along = (penalties[first] - penalties[point]) / fall if fall > 0 else 1.0
         rest, squared = 1 - along, 0.0
         for i in range(history.sizes[TERMS]):
-            weight = weights[point, i] - rest * weights[0, i] - along * weights[last, i]
-            on_chord = rest * correlations[0, i] + along * correlations[last, i]
+            weight = weights[point, i] - rest * weights[first, i] - along * weights[last, i]
+            on_chord = rest * correlations[first, i] + along * correlations[last, i]
             squared += weight * (correlations[point, i] - on_chord)
         # A term left out as collinear has no correlation on record; no residual is longer than 1.
         stray = 2.0 if math.isnan(squared) else math.sqrt(abs(squared))

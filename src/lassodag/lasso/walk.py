@@ -11,7 +11,14 @@ import numpy as np
 from lassodag.compiled import kernel
 from lassodag.lasso.events import COLLINEAR, ELIGIBLE, END, PERFECT_FIT, next_knot
 from lassodag.lasso.fit import ACTIVE, PENALTY, WATCHED, Fit, new_fit
-from lassodag.lasso.history import POINTS, clear_history, new_history, record_point, restore_point
+from lassodag.lasso.history import (
+    POINTS,
+    clear_history,
+    measure_chord,
+    new_history,
+    record_point,
+    restore_point,
+)
 from lassodag.lasso.knots import pass_knot, undo_knot
 from lassodag.lasso.products import Columns, inner_products
 from lassodag.lasso.restricted import covariance_gain
@@ -22,6 +29,7 @@ from lassodag.lasso.watchlist import RANKS, choose_watched
 OUT_OF_ROOM = -1
 _WATCHED_PER_KNOT = 3.5  # at first; more after a miss, and slowly fewer after each success
 _AFTER_MISS, _AFTER_SUCCESS = 1.17, 0.98
+_BENT = 0.3  # a stray from the chord, relative to λ, that ends a block
 
 
 @kernel()
@@ -91,12 +99,14 @@ def walk(
         needs_check = event != END or (fit.sizes[ACTIVE] < rank and knot.rss >= PERFECT_FIT)
         if needs_check:
             record_point(history, fit)
-        block_is_full = ended or length == checked + block
+        last = history.sizes[POINTS] - 1
+        block_is_full = ended or last == block
+        if fit.sizes[ACTIVE] < 2 * block and measure_chord(history, plain_int(0), last) > _BENT:
+            block_is_full = True  # strong predictors turn the path early on, past any guess
         if not (block_is_full or stop == length):
             continue
-        last = history.sizes[POINTS] - 1
         survey(screen, history, columns, last)
-        point = last_valid_point(screen, history, columns)
+        point = last_valid_point(screen, history, columns, block_is_full)
         if stop and (point == last or stop <= checked + point):
             return stop
         if not block_is_full:
