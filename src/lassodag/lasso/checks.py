@@ -41,6 +41,18 @@ def as_response(y: ArrayLike, n_samples: int) -> np.ndarray:
     return response.reshape(n_samples)
 
 
+def require_same_order(first: object, second: object, names: str, axis: str = "index") -> None:
+    """Values are matched by position, so pandas labels in two orders are a mistake."""
+    labels = [getattr(values, axis, None) for values in (first, second)]
+    if all(hasattr(found, "equals") for found in labels):
+        one, other = (list(found) for found in labels)  # type: ignore[arg-type]
+        if one != other and set(one) == set(other):
+            raise InputError(
+                f"{names} have the same {axis} labels in different orders, and are matched by "
+                f"position. Align them first, with reindex({axis}=...)."
+            )
+
+
 def require_finite(values: np.ndarray, name: str) -> None:
     bad = ~np.isfinite(values)
     if bad.any():

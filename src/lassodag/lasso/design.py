@@ -65,6 +65,7 @@ class Design:
         Unless it `needs_values`, a tall design may hold nothing but their inner products.
         """
         matrix = checks.as_matrix(X)
+        checks.require_same_order(X, y, "X and y")
         n_samples, n_predictors = matrix.shape
         response = checks.as_response(y, n_samples)
         checks.require_samples(n_samples, 0)

@@ -30,6 +30,7 @@ class LassoPVSelector(SelectorMixin, BaseEstimator):
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> "LassoPVSelector":
         checks.require_probability(self.fdr, "fdr")
+        checks.require_same_order(X, y, "X and y")
         X, y = validate_data(self, X, y, y_numeric=True, ensure_min_samples=checks.MIN_SAMPLES)
         self.pvalues_ = lassopv(X, y)
         return self

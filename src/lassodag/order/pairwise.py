@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from lassodag.cohort.ranks import rank_normalize
 from lassodag.errors import InputError
+from lassodag.lasso.checks import require_same_order
 from lassodag.order.checks import finite_matrix
 from lassodag.order.posterior import FEWEST_BINS, NullHistogram, bin_count
 from lassodag.order.ratios import CONTROLLED, LINKAGE, RELEVANCE, LikelihoodRatios, genotype_classes
@@ -33,6 +34,8 @@ def pij_gassist(genotypes: ArrayLike, expression: ArrayLike, *, threads: int = 1
             f"genotypes has shape {calls.shape} but expression has shape {values.shape}. "
             "Both need one row per sample and one column per gene."
         )
+    for axis in ("index", "columns"):
+        require_same_order(genotypes, expression, "genotypes and expression", axis)
     invalid = (calls < 0) | (calls > _LARGEST_GENOTYPE) | (calls % 1 != 0)
     if invalid.any():
         row, column = np.unravel_index(invalid.argmax(), invalid.shape)
