@@ -18,7 +18,8 @@ import yaml
 from lassodag.cohort.simulate import simulate_cohort
 
 _STAGE_LINE = re.compile(
-    r"^ *\d+:\d\d  (Reading|Planning|Ordering|Refining|Preparing|Regressing|Gathering|Testing|Selecting|Recording|Writing)"
+    r"^ *\d+:\d\d  (Reading|Planning|Ordering|Refining|Preparing|Regressing|"
+    r"Gathering|Testing|Selecting|Recording|Writing)"
 )
 
 

@@ -10,8 +10,9 @@ INTRODUCTION = """# Config reference
 from that folder. `--configfile FILE` takes the place of `config.yaml`, and `--config key=value`
 overrides either. A misspelt key, a bad value or a missing file stops the run before any work.
 
-A dot stands for an indent: `cohort.name` is `name:` under `cohort:`. `make docs` writes this page
-from `workflow/schemas/`."""
+A dot stands for an indent: `cohort.name` is `name:` under `cohort:`. `lassodag run` takes the
+dots too; `snakemake` wants `--config 'cohort={name: liver}'`. `make docs` writes this page from
+`workflow/schemas/`."""
 
 
 def code(value: object) -> str:

@@ -2,6 +2,7 @@ import subprocess
 import sys
 
 import pytest
+from snakemake.cli import parse_args, parse_config
 from support.projects import CHECKOUT, Project
 
 import lassodag
@@ -52,10 +53,11 @@ def test_init_overwrites_nothing(tmp_path, capsys):
 
 def test_check_gives_the_account_and_the_estimate_and_writes_nothing(tmp_path, capsys):
     Project(tmp_path)
-    assert cli.main(["check"]) == 0
+    assert cli.main(["check", "--config", "fdr=0.1"]) == 0
     printed = capsys.readouterr().out
     assert "60 genes and 150 samples" in printed
-    assert "Estimate for `network`" in printed
+    assert "Estimate for the network" in printed
+    assert "Next: lassodag run network --config fdr=0.1" in printed
     assert not (tmp_path / "results").exists()
 
 
@@ -67,10 +69,35 @@ def test_check_names_every_missing_file(tmp_path, capsys):
 
 
 def test_run_passes_arguments_on_in_their_order(command_for):
-    arguments = ["network", "--cores", "3", "-p", "--config", "fdr=0.1", "seed=2"]
+    arguments = ["network", "--cores", "3", "-p", "--forcerun", "edges", "report"]
     command = command_for(*arguments)
     assert command[-len(arguments) :] == arguments
     assert f"--workflow-profile={CHECKOUT / 'profiles' / 'default'}" in command
+
+
+def test_config_options_take_dotted_keys_and_leave_targets_alone(command_for, tmp_path):
+    (tmp_path / "b.yaml").touch()
+    settings = ["fdr=0.1", "cohort.name=b", "cohort.sheet=c"]
+    command = command_for("--configfile", "b.yaml", "paper", "--config", *settings, "network")
+    arguments = parse_args(command[3:])[1]
+    assert arguments.targets == ["network", "paper"]
+    assert parse_config(arguments.config) == {"fdr": 0.1, "cohort": {"name": "b", "sheet": "c"}}
+    assert list(map(str, arguments.configfile)) == [str(tmp_path / "b.yaml")]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["netwrok"], "The nearest is network"),
+        (["--configfile", "no.yaml"], "no.yaml: No such file"),
+        (["--directory", "typo"], "typo is not a folder"),
+        (["--config", "cohort={"], "cannot read"),
+        (["--config", "f d r=1"], "The nearest is 'fdr'"),
+    ],
+)
+def test_a_mistaken_argument_gets_one_message(command_for, arguments, message, capsys):
+    assert cli.main(["run", *arguments]) == 2
+    assert message in capsys.readouterr().err
 
 
 def test_run_offers_the_slurm_profile_by_name(command_for):

@@ -1,7 +1,9 @@
 """The `lassodag` command. Heavy imports wait inside the commands, so that --help is quick."""
 
 import argparse
+import contextlib
 import os
+import shlex
 import sys
 import warnings
 from collections.abc import Sequence
@@ -10,6 +12,7 @@ from pathlib import Path
 from lassodag import __version__
 from lassodag.audit import command as audit
 from lassodag.errors import InputError
+from lassodag.pipeline.launch import ConfigChoice, add_config_options, snakemake_command
 from lassodag.pipeline.location import WORKFLOW_FOLDER
 from lassodag.pipeline.logs import explain, format_warning
 
@@ -52,13 +55,14 @@ def _parser() -> argparse.ArgumentParser:
 
     add("init", "write a commented config.yaml here, unless there is one")
     check = add("check", "read and match the inputs, and estimate time and memory")
-    check.add_argument("--configfile", metavar="FILE", help="in place of config.yaml")
+    add_config_options(check)
     run = add(
         "run",
         "run the workflow in this folder, on its config.yaml if there is one",
-        usage="lassodag run [TARGET ...] [--profile slurm ...] [SNAKEMAKE OPTIONS]",
+        usage="lassodag run [TARGET ...] [OPTIONS] [SNAKEMAKE OPTIONS]",
         epilog=_RUN_EXAMPLES,
     )
+    add_config_options(run)
     run.add_argument("--profile", help="slurm, or any profile that Snakemake knows")
     run.add_argument("--partition", help="the SLURM partition, if not the default one")
     run.add_argument("--account", help="the SLURM account, if not your default one")
@@ -99,26 +103,12 @@ def _init(_: argparse.Namespace) -> int:
 def _check(args: argparse.Namespace) -> int:
     from lassodag.pipeline.check import check_inputs
 
-    for paragraph in check_inputs(args.configfile):
-        print(paragraph, flush=True)
+    chosen = ConfigChoice.of(args)
+    if chosen.targets:
+        raise InputError(f"--config takes KEY=VALUE, not {chosen.targets[0]}.")
+    with contextlib.chdir(chosen.directory or "."):
+        for paragraph in check_inputs(chosen.file, chosen.overrides):
+            print(paragraph, flush=True)
+    next_step = shlex.join(["lassodag", "run", "network", *chosen.snakemake_options()])
+    print(f"The inputs are ready. Next: {next_step}")
     return 0
-
-
-def snakemake_command(args: argparse.Namespace, rest: list[str]) -> list[str]:
-    slurm = args.profile == "slurm"
-    queue = {"slurm_partition": args.partition, "slurm_account": args.account}
-    resources = [f"{name}={value!r}" for name, value in queue.items() if value]
-    if resources and not slurm:
-        raise InputError("--partition and --account need --profile slurm.")
-    command = [sys.executable, "-m", "snakemake"]
-    if resources:
-        command += ["--default-resources", *resources]
-    if args.profile and not slurm:
-        command.append(f"--profile={args.profile}")
-    options = {argument.partition("=")[0] for argument in rest}
-    if not args.profile and not options & {"--executor", "-e", "--workflow-profile"}:
-        command.append("--cores=all")  # a later --cores wins
-    if "--workflow-profile" not in options:
-        profile = WORKFLOW_FOLDER / "profiles" / ("slurm" if slurm else "default")
-        command.append(f"--workflow-profile={profile}")
-    return [*command, f"--snakefile={WORKFLOW_FOLDER / 'Snakefile'}", *rest]

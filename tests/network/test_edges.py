@@ -11,7 +11,7 @@ from lassodag.network.bound import far_enough
 from lassodag.network.coefficients import joint_coefficients
 from lassodag.network.direct import direct_pvalues
 from lassodag.network.edges import edge_table
-from lassodag.network.graphml import write_graphml
+from lassodag.network.graphml import require_whole_graphml, write_graphml
 from lassodag.network.multiple_testing import log_qvalues
 from lassodag.network.regressions import lasso_pvalues
 from lassodag.order.candidates import Candidates
@@ -119,3 +119,7 @@ def test_graphml_keeps_names_and_types(tmp_path):
     assert list(graph) == [*names[:2], "bell\\u0007"]
     assert graph.nodes[names[1]] == {"name": names[1], "position": 2}
     assert graph.edges[names[0], names[1]] == {"p": 1e-300, "flag": True}
+    require_whole_graphml(tmp_path / "g.xml")
+    (tmp_path / "g.xml").write_bytes((tmp_path / "g.xml").read_bytes()[:-5])
+    with pytest.raises(InputError, match="truncated"):
+        require_whole_graphml(tmp_path / "g.xml")

@@ -3,7 +3,9 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from lassodag.cohort.null import null_expression
 from lassodag.errors import InputError
+from lassodag.lasso.design import Design
 from lassodag.pipeline import costs, estimate
 from lassodag.pipeline.batches import batches_by_cost, batches_by_count
 from lassodag.pipeline.config import load_config
@@ -20,7 +22,7 @@ def test_batches_hold_every_gene_once(genes):
 
 
 def test_cluster_jobs_cost_the_same_so_late_ones_have_fewer_genes():
-    shape = Shape(6000, 1000)
+    shape = Shape(10000, 1000)
     batches = batches_by_cost(shape, 120)
     seconds = [costs.target_seconds(shape)[start:stop].sum() for start, stop in batches]
     assert 100 < min(seconds) <= max(seconds) < 125
@@ -34,6 +36,13 @@ def test_the_paper_needs_few_submissions_unless_packing_is_off(tmp_path, monkeyp
     packed = Run(cluster, load_config({}))
     assert sum(len(packed.batches(dataset)) for dataset in METHODS) < 20
     assert len(Run(cluster, load_config({"cluster_job_minutes": 0})).batches("null_high")) == 3172
+
+
+@pytest.mark.parametrize("genes", [500, 6001])
+def test_the_estimate_covers_the_shared_matrix(genes, tmp_path):
+    Design.from_matrix(null_expression(32, genes, 0)).save(tmp_path / "matrix")
+    megabytes = (tmp_path / "matrix").stat().st_size / 1e6
+    assert costs.design_megabytes(Shape(genes, 32)) == pytest.approx(megabytes, rel=0.2)
 
 
 def test_the_null_has_the_papers_shape_only_with_geuvadis():

@@ -131,7 +131,7 @@ def test_there_is_a_job_for_each_gene_and_none_leaves_a_trace(project):
     leftovers = [*project.results.glob("store/jobs/**/*"), *project.results.glob("logs/lasso/*/*")]
     assert not [path for path in leftovers if path.is_file()]
     assert "rule lasso" not in project.terminal
-    assert "Estimate for `network`" in project.terminal
+    assert "Estimate for the network" in project.terminal
     assert f"The results are in {project.results}" in project.terminal
 
 

@@ -20,7 +20,7 @@ onstart:
 
 
 onsuccess:
-    logger.warning(closing_words(config))
+    logger.warning(closing_words(config, any(map(RUN.requested, ["network", *PARTS]))))
 
 
 def scatter():

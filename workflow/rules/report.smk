@@ -9,6 +9,7 @@ rule report:
         network=NETWORK_FILES,
         requested=lambda _: [file for part in PARTS if RUN.requested(part) for file in PARTS[part]],
         cohort=COHORT,
+        graphml=rules.edges.output.graphml,
     output:
         REPORT,
     log:

@@ -149,8 +149,8 @@ def _cautions(cohort: Cohort, genes: pd.DataFrame) -> list[tuple[str, str]]:
     if len(sharing):
         messages.append(
             f"{counted(len(sharing), 'gene')} share their anchor's genotypes with another gene "
-            f"({examples(sharing, 3)}). The direction between two such genes cannot be told, so "
-            "their edges are flagged in the column shared_anchor."
+            f"({examples(sharing, 3)}). Genotypes cannot tell the direction between two such "
+            "genes, so their edges are flagged in the column shared_anchor."
         )
     tied = genes["gene"][
         (genes["status"] != "dropped")

@@ -94,7 +94,7 @@ def _check_keys(settings: Mapping[str, Any], needs_order: bool, ledger: Ledger) 
     if needs_order and not any(settings[key] for key in ("genotypes", *ORDER_KEYS)):
         problems.append(
             "Nothing gives the genes an order. Set cohort.genotypes, cohort.gene_order, "
-            "cohort.prior or cohort.regulators."
+            "cohort.prior or cohort.regulators; or `order: refined`, to go by expression alone."
         )
     if settings["prior"] and settings["gene_order"]:
         problems.append(

@@ -143,7 +143,7 @@ def _three_tests(labels: tuple[str, str, str], dataset: str, summary: pd.DataFra
         f"correction; stars mark p < {KS_UNDERFLOW:g}.\n\n"
         f"({labels[2]}) Blue: R² between the targets' numbers of candidate and of significant "
         "regulators, as the threshold rises; a straight line crosses tied p-values. Grey: where "
-        f"perfect p-values would put it {BAND_COVERAGE:.0%} of the time, at each point. Red, on "
+        f"perfect p-values would put it {BAND_COVERAGE:.0%} of the time, at each point. Orange, on "
         "the right axis: the most significant regulators of any one target."
     )
 
@@ -160,7 +160,11 @@ def _ks_window(row: pd.Series) -> str:
 
 
 def _overshoot(share: float, reached: float) -> str:
-    return f", which through ties is {100 * reached:.3g}%" if reached - share > 0.0005 else ""
+    return (
+        f", which with ties and whole counts is {100 * reached:.3g}%"
+        if reached - share > 0.0005
+        else ""
+    )
 
 
 def _closing(dataset: str, summary: pd.DataFrame) -> str:

@@ -8,6 +8,7 @@ from xml.sax.saxutils import escape, quoteattr
 
 import pandas as pd
 
+from lassodag.errors import UnreadableResultError
 from lassodag.storage import FORMAT_VERSION, atomic_path
 
 _TYPES = {"b": "boolean", "i": "int", "f": "double"}
@@ -18,6 +19,13 @@ def write_graphml(genes: pd.DataFrame, edges: pd.DataFrame, path: str | Path) ->
     """Every column of the two tables becomes an attribute."""
     with atomic_path(path) as scratch, scratch.open("w", encoding="utf-8") as file:
         file.writelines(line + "\n" for line in _lines(genes, edges))
+
+
+def require_whole_graphml(path: str | Path) -> None:
+    with Path(path).open("rb") as file:
+        file.seek(max(Path(path).stat().st_size - 20, 0))
+        if not file.read().rstrip().endswith(b"</graphml>"):
+            raise UnreadableResultError(path, "is truncated, or not GraphML")
 
 
 def _lines(genes: pd.DataFrame, edges: pd.DataFrame) -> Iterator[str]:

@@ -1,8 +1,9 @@
 """`lassodag check`: what a run would read and need, with nothing computed."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 from lassodag.cohort.geuvadis import describe_source
 from lassodag.errors import InputError
@@ -12,10 +13,11 @@ from lassodag.pipeline.sources import configured_cohort
 from lassodag.pipeline.startup import checked_config
 
 
-def check_inputs(configfile: str | None) -> Iterator[str]:
-    if not configfile and not Path("config.yaml").exists():
+def check_inputs(configfile: str | None, overrides: Mapping[str, Any]) -> Iterator[str]:
+    files = [configfile] if configfile else [str(path) for path in Path().glob("config.yaml")]
+    if not files and not overrides:
         raise InputError("There is no config.yaml here. `lassodag init` writes one.")
-    config = checked_config([configfile or "config.yaml"], {})
+    config = checked_config(files, overrides)
     cohort, account = configured_cohort(config, threads=min(os.cpu_count() or 1, 8), quick=True)
     yield describe_source(cohort)
     yield account.text()
@@ -26,4 +28,3 @@ def check_inputs(configfile: str | None) -> Iterator[str]:
             yield needs.text()
         except InputError as refusal:  # it may yet go to a cluster
             yield f"Warning: {refusal}"
-    yield "The inputs are ready. Next: lassodag run network"

@@ -35,8 +35,8 @@ def read_config(path: str | Path) -> Config:
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         raise InputError(
-            f"{path}, line {line}: {error.problem}. Write each key once, as 'key: value', and "
-            "indent with spaces."
+            f"{path}, line {line}: {error.problem}.\nWrite each key once, as 'key: value', and "
+            "indent with spaces. Indented keys need their heading, such as 'cohort:', without a #."
         ) from None
     except yaml.YAMLError:
         raise InputError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None

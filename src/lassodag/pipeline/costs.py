@@ -21,16 +21,23 @@ class Cost:
 def target_seconds(shape: Shape) -> np.ndarray:
     """For each position in the order. Late genes have more predictors and longer paths."""
     predictors = np.arange(shape.genes, dtype=float)
-    steps = np.minimum(np.minimum(predictors, 1.5 * shape.samples), 20 + shape.max_p * predictors)
-    return 3e-4 + 1e-10 * steps**2 * (predictors + 4 * steps)
+    active = np.minimum(np.minimum(predictors, shape.samples), 20 + shape.max_p * predictors)
+    per_product = 2e-9 if _has_gram(shape) else 1.2e-11 * shape.samples
+    solves = 1.4e-10 * active**3 * (1 + predictors / 2500)
+    return 3e-4 + solves + per_product * active * predictors
+
+
+def _has_gram(shape: Shape) -> bool:
+    return shape.genes <= max(6000, 2 * shape.samples)  # as `Design` decides
 
 
 def _matrix_megabytes(shape: Shape) -> float:
     return 8e-6 * shape.genes * shape.samples
 
 
-def _gram_megabytes(shape: Shape) -> float:
-    return 8e-6 * shape.genes**2
+def design_megabytes(shape: Shape) -> float:
+    """The file that a dataset's jobs share."""
+    return 1.3 * _matrix_megabytes(shape) + 8e-6 * shape.genes**2 * _has_gram(shape)
 
 
 def reading(settings: Mapping[str, Any]) -> Cost:
@@ -53,20 +60,30 @@ def _unpacked_megabytes(path: str | None) -> float:
 
 def order(shape: Shape) -> Cost:
     pairs = shape.genes**2
-    return Cost(pairs * (3e-7 + 2e-10 * shape.samples), 8e-6 * pairs + 4 * _matrix_megabytes(shape))
+    seconds = pairs * (1.4e-7 + 1.3e-10 * shape.samples)
+    return Cost(seconds, 4.5e-6 * pairs + 3 * _matrix_megabytes(shape))
 
 
 def refinement(shape: Shape) -> Cost:
-    return Cost(4 * lasso(shape).seconds + 0.02 * shape.genes, design(shape).megabytes + 200)
+    seconds = 0.02 * shape.genes + 5e-10 * shape.genes**2 * shape.samples
+    return Cost(seconds, 200 + 0.05 * shape.genes + 8 * _matrix_megabytes(shape))
 
 
 def design(shape: Shape) -> Cost:
-    seconds = 5e-11 * shape.genes**2 * shape.samples
-    return Cost(seconds, _gram_megabytes(shape) + 4 * _matrix_megabytes(shape))
+    gram = 3.5e-11 * shape.genes * _has_gram(shape)
+    seconds = shape.genes * shape.samples * (2e-8 + gram)
+    return Cost(seconds, design_megabytes(shape) + 3 * _matrix_megabytes(shape))
 
 
 def lasso(shape: Shape) -> Cost:
-    return Cost(float(target_seconds(shape).sum()), design(shape).megabytes)
+    active = min(shape.samples, shape.genes, 512 + shape.max_p * shape.genes)
+    return Cost(float(target_seconds(shape).sum()), design_megabytes(shape) + 5e-5 * active**2)
+
+
+def scheduling(shape: Shape, genes_per_job: int) -> Cost:
+    """Snakemake's own work, in which each job looks at all that wait."""
+    jobs = shape.genes / genes_per_job
+    return Cost(jobs * (5e-3 + 1e-6 * jobs), 0.03 * jobs)
 
 
 def gather(shape: Shape) -> Cost:

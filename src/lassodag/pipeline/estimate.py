@@ -8,12 +8,13 @@ from pathlib import Path
 import psutil
 
 from lassodag.errors import InputError
-from lassodag.pipeline import costs
+from lassodag.pipeline import costs, paper_costs
 from lassodag.pipeline.config import Config
 from lassodag.pipeline.datasets import METHODS, Shape, dataset_shape
 from lassodag.storage import load_record, save_record, write_text
 
 _LIBRARIES_MEGABYTES = 600
+_PART_NAMES = {"network": "the network", "paper": "the paper's own steps"}
 _CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -28,7 +29,8 @@ class Estimate:
         minutes = self.core_seconds / 60
         time = f"{minutes / 60:.1f} hours" if minutes > 120 else f"{max(minutes, 1):.0f} min"
         return (
-            f"Estimate for `{self.part}`: {time} on one core, {_gigabytes(self.memory_megabytes)} "
+            f"Estimate for {_PART_NAMES[self.part]}: {time} on one core, "
+            f"{_gigabytes(self.memory_megabytes)} "
             f"of memory, {_gigabytes(self.disk_megabytes)} of disk."
         )
 
@@ -50,7 +52,13 @@ def estimate(part: str, cohort: Shape, config: Config) -> Estimate:
     names = [name for name in METHODS if (name == "network") == (part == "network")]
     shapes = [dataset_shape(name, cohort, config) for name in names]
     steps = [step(shape) for shape in shapes for step in (costs.design, costs.lasso, costs.gather)]
-    if part == "network":
+    steps += [costs.scheduling(shape, config["genes_per_job"]) for shape in shapes]
+    if part == "paper":
+        low, high = (dataset_shape(name, cohort, config) for name in ("null_low", "null_high"))
+        steps += [paper_costs.tests(high), paper_costs.coexpression(cohort), costs.report(cohort)]
+        steps.append(paper_costs.null_seeds(config["paper"]["null_seeds"])(low))
+        steps.append(paper_costs.simulated(config["paper"]["simulated_targets"])(high))
+    else:
         others = [costs.order, costs.direct, costs.edges, costs.report]
         others += [costs.refinement] if config["order"] == "refined" else []
         steps += [step(shapes[0]) for step in others]
@@ -58,7 +66,7 @@ def estimate(part: str, cohort: Shape, config: Config) -> Estimate:
         part,
         core_seconds=sum(step.seconds for step in steps),
         memory_megabytes=_LIBRARIES_MEGABYTES + max(step.megabytes for step in steps),
-        disk_megabytes=sum(costs.design(shape).megabytes for shape in shapes),
+        disk_megabytes=sum(costs.design_megabytes(shape) for shape in shapes),
     )
 
 

@@ -6,7 +6,6 @@ from importlib.metadata import version
 from pathlib import Path
 
 from lassodag import __version__
-from lassodag.errors import InputError
 from lassodag.pipeline.config import Config, results_folder
 from lassodag.pipeline.logs import warnings_in
 from lassodag.storage import load_record, save_record
@@ -40,17 +39,17 @@ def current_parts(parts: Mapping[str, Sequence[str]], cohort_file: str) -> list[
     return [part for part, files in parts.items() if is_current([Path(file) for file in files])]
 
 
-def closing_words(config: Config) -> str:
+def closing_words(config: Config, report_is_current: bool) -> str:
     folder = Path(results_folder(config))
-    lines = [f"Done. The results are in {folder.absolute()}"]
-    try:
-        record = load_record(folder / "network" / "provenance.json", "provenance")
-    except InputError:
-        return lines[0]  # a single file was asked for
+    if not report_is_current:
+        return "Made the files asked for. Run your usual command to update what depends on them."
+    record = load_record(folder / "network" / "provenance.json", "provenance")
     network = record["network"]
-    lines += [
+    edges = f"{network['edges']:,} edge{'s' * (network['edges'] != 1)}"
+    lines = [
+        f"Done. The results are in {folder.absolute()}",
         f"  {record['cohort']['description']}",
-        f"  network/edges.tsv  {network['edges']:,} edges at FDR {network['fdr']} "
+        f"  network/edges.tsv  {edges} at FDR {network['fdr']} "
         f"(order: {network['order']}, evidence: {network['evidence']})",
         "  report.html        open this first",
     ]

@@ -33,7 +33,7 @@ class Run:
         return bool(self._workflow.remote_exec or self._workflow.non_local_exec)
 
     def requested(self, part: str) -> bool:
-        """Whether the named targets of this run include `paper` or `validation`."""
+        """Whether the named targets of this run include `network`, `paper` or `validation`."""
         targets = self._workflow.dag_settings.targets
         return part in targets or (part == "paper" and (not targets or "all" in targets))
 

@@ -36,8 +36,10 @@ def configure(workflow: Any, overrides: Mapping[str, Any]) -> Config:
 
 
 def checked_config(files: Sequence[str], overrides: Mapping[str, Any]) -> Config:
-    source = " and ".join(files) or "the config"
-    config = load_config(reduce(merged, [*map(read_config, files), overrides], {}), source)
+    from_files: Config = reduce(merged, map(read_config, files), {})
+    given = merged(from_files, overrides)
+    source = " or ".join([*files, *["--config"] * (given != from_files)]) or "the config"
+    config = load_config(given, source)
     _require_inputs(config, source)
     return config
 
