@@ -1,4 +1,4 @@
-"""Error rates on simulated cohorts, and replication between halves of this one."""
+# Error rates on simulated cohorts, and replication between halves of this one.
 
 from lassodag.pipeline import validation_costs
 from lassodag.pipeline.run import requests
@@ -65,7 +65,9 @@ rule validation_figures:
         halves=expand(rules.validation_halves.output, split=range(1, SIMULATED["splits"] + 1)),
     output:
         [
-            report(f"{VALIDATION}/{name}.{suffix}", f"../captions/{name}.rst", category="Validation")
+            report(
+                f"{VALIDATION}/{name}.{suffix}", f"../captions/{name}.rst", category="Validation"
+            )
             for names, suffix in [(VALIDATION_FIGURES, "png"), (VALIDATION_TABLES, "tsv")]
             for name in names
         ],

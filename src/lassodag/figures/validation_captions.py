@@ -50,7 +50,7 @@ def simulated_data(rates: pd.DataFrame, genes: int, samples: int) -> str:
     runs = " or ".join(str(count) for count in sorted(set(rates["runs"])))
     return (
         f"Data: simulated cohorts of {genes:,} genes and {samples:,} samples, not your cohort. "
-        f"Each figure is a mean over {runs} of them."
+        f"Each rate is a mean over {runs} of them."
     )
 
 

@@ -27,8 +27,8 @@ def direction_support(
     """Log10 of the likelihood ratio of regulator → target to target → regulator, for each edge.
 
     Both models give each gene its own anchor, and its pick of the direct regulators of either gene,
-    at a price for each.
-    0 is no preference, 2 is a hundred to one, and a negative value favours the reverse.
+    at a price for each. 0 is no preference, 2 is a hundred to one, and less than 0 favours the
+    reverse.
     """
     parents = regulator_lists(direct, log_qvalues(direct.log_p, direct.total) <= np.log(_PARENT_Q))
     models = without_factors(GeneModels.of(cohort, candidates.order), parents, threads)
