@@ -13,6 +13,8 @@ from pathlib import Path
 import pandas as pd
 from harness import run_workflow, write_cohort
 
+VALIDATION = {"settings": ["strong"], "replicates": 1, "splits": 1}  # more would only repeat them
+
 
 def minutes(duration: str) -> float:
     return sum(int(part) * 60**power for power, part in enumerate(duration.split(":")[::-1])) / 60
@@ -22,7 +24,7 @@ def main() -> None:
     if "LASSODAG_PRIVATE_SLURM" not in os.environ:
         sys.exit(__doc__)
     with tempfile.TemporaryDirectory() as folder:
-        write_cohort(Path(folder), int(sys.argv[1]), 360, order="refined")
+        write_cohort(Path(folder), int(sys.argv[1]), 360, order="refined", validation=VALIDATION)
         options = ["--profile=slurm", "--partition=short", "--jobs=2"]
         options.append("--slurm-init-seconds-before-status-checks=2")
         run = run_workflow(

@@ -61,6 +61,13 @@ def test_check_gives_the_account_and_the_estimate_and_writes_nothing(tmp_path, c
     assert not (tmp_path / "results").exists()
 
 
+def test_check_warns_of_an_order_from_expression_alone(tmp_path, capsys):
+    project = Project(tmp_path)
+    project.configure(cohort={"expression": project.cohort["expression"]}, order="refined")
+    assert cli.main(["check"]) == 0
+    assert "many directions are arbitrary" in capsys.readouterr().out
+
+
 def test_check_names_every_missing_file(tmp_path, capsys):
     (tmp_path / "config.yaml").write_text("libfindr: no.so\ncohort: {expression: a.tsv, genes: b}")
     assert cli.main(["check"]) == 2

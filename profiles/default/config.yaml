@@ -3,7 +3,7 @@
 # A gene's lasso takes milliseconds: run it in a thread, and choose the next one quickly.
 force-use-threads: true
 scheduler: greedy
-scheduler-subsample: 20
+scheduler-subsample: 5
 max-jobs-per-timespan: 100000/1s
 
 # Not `input`: another way of batching the genes gives the same p-values.

@@ -86,5 +86,5 @@ def test_genes_that_are_only_targets_stay_last(simulation, limit):
 def test_a_prior_or_an_unordered_list_of_regulators_is_kept(simulation, fixed):
     cohort = replace(simulation.cohort, **fixed)
     start = choose_candidates(cohort)
-    with pytest.warns(UserWarning, match="changed nothing"):
+    with pytest.warns(UserWarning, match="changes nothing"):
         assert refined_candidates(cohort, start) is start

@@ -17,6 +17,7 @@ RUN = Run(workflow, config)
 onstart:
     install_console(workflow)
     remove_abandoned_scratch(ROOT)
+    RUN.skip_rate_limiter()
 
 
 onsuccess:
@@ -47,3 +48,9 @@ def batch_files(dataset):
         BATCH.format(dataset=dataset, start=start, stop=stop)
         for start, stop in RUN.batches(dataset)
     ]
+
+
+def simulation_seeds(wildcards):
+    replicates = "null_replicates" if wildcards.setting == "no_edges" else "replicates"
+    count = config["validation"][replicates]
+    return list(range(config["seed"] * count, (config["seed"] + 1) * count))

@@ -24,6 +24,7 @@ rule prepare_dataset:
         targets=temp(TARGETS),
     log:
         f"{LOGS}/prepare.{{dataset}}.log",
+    priority: 30
     threads: RUN.threads(costs.design)
     resources:
         **RUN.resources(costs.design),
@@ -46,6 +47,7 @@ rule lasso:
         temp(BATCH),
     log:
         f"{LOGS}/lasso/{{dataset}}/{{start}}-{{stop}}.log",
+    priority: 10  # steps that wait for nothing are kept for the end, when cores would be idle
     resources:
         **RUN.batch_resources(),
     run:
@@ -67,6 +69,7 @@ for name, methods in METHODS.items():
             [f"{STORE}/{name}.{method}.npz" for method in methods],
         log:
             f"{LOGS}/gather.{name}.log",
+        priority: 20
         resources:
             **RUN.resources(costs.gather, name),
         params:

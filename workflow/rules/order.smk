@@ -1,5 +1,7 @@
 # Put the genes in order.
 
+from lassodag.pipeline.config import supplies_order
+
 BASE_ORDER = f"{STORE}/order.base.npz"
 REFINED_ORDER = f"{STORE}/order.refined.npz"
 NETWORK_ORDER = REFINED_ORDER if config["order"] == "refined" else BASE_ORDER
@@ -14,9 +16,10 @@ rule order:
         BASE_ORDER,
     log:
         f"{LOGS}/order.log",
+    priority: 30
     threads: RUN.threads(costs.order)
     resources:
-        **RUN.resources(costs.order),
+        **RUN.resources(costs.order if supplies_order(config) else costs.refinement),
     params:
         libfindr=lambda _: config["libfindr"],
     message:
@@ -33,6 +36,7 @@ rule refine_order:
         REFINED_ORDER,
     log:
         f"{LOGS}/refine_order.log",
+    priority: 30
     threads: RUN.threads(costs.refinement)
     resources:
         **RUN.resources(costs.refinement),

@@ -25,6 +25,7 @@ rule paper_tests:
         f"{PAPER_DATA}/null_high.linearity.tsv",
     log:
         f"{LOGS}/paper_tests.log",
+    priority: 20
     resources:
         **RUN.resources(paper_costs.tests, "null_high"),
     params:
@@ -64,6 +65,7 @@ rule paper_simulated_null:
         f"{PAPER_DATA}/simulated_null.histogram.tsv",
     log:
         f"{LOGS}/paper_simulated_null.log",
+    priority: 5
     resources:
         **RUN.resources(paper_costs.simulated(config["paper"]["simulated_targets"]), "null_high"),
     params:
@@ -84,6 +86,7 @@ rule paper_coexpression:
         f"{PAPER_DATA}/coexpression.steps.tsv",
     log:
         f"{LOGS}/paper_coexpression.log",
+    priority: 5
     resources:
         **RUN.resources(paper_costs.coexpression, "real_high"),
     message:
@@ -108,6 +111,7 @@ rule paper_figures:
         expand(f"{PAPER}/{{name}}.{{suffix}}", name=PAPER_FIGURES, suffix=["pdf", "caption.txt"]),
     log:
         f"{LOGS}/paper_figures.log",
+    priority: 20
     resources:
         **RUN.resources(costs.report),
     params:

@@ -9,11 +9,6 @@ VALIDATION_TABLES = ["error_rates", "halves"]
 SIMULATED = config["validation"]
 
 
-def simulation_seeds(wildcards):
-    count = SIMULATED["null_replicates" if wildcards.setting == "no_edges" else "replicates"]
-    return list(range(config["seed"] * count, (config["seed"] + 1) * count))
-
-
 rule validation_simulated:
     output:
         errors=f"{VALIDATION}/data/{{setting}}.errors.tsv",

@@ -20,6 +20,10 @@ _MISSED_PER_STAGE = 3
 _DRAFT_STAGES = ((1.5, 30), (1.0, 30), (1.0, 30))
 _FINAL_STAGES = ((1.0, 50), (1.0, 130))
 _COLDEST = 0.03
+_NOTHING_MOVES = (
+    "order: refined changes nothing here, as no two regulators are free to change places. "
+    "A prior DAG is kept as it is, and so is a list of regulators that nothing orders."
+)
 
 
 def refined_candidates(cohort: Cohort, start: Candidates | None, *, threads: int = 1) -> Candidates:
@@ -27,24 +31,29 @@ def refined_candidates(cohort: Cohort, start: Candidates | None, *, threads: int
     if start is None:
         start = Candidates.complete(np.arange(len(cohort.genes)))
     movable = np.sort(start.order[: _count_movable(cohort, start)])
+    if caveat := _NOTHING_MOVES if len(movable) < 2 else refinement_caveat(cohort):
+        warnings.warn(caveat, stacklevel=2)
     if len(movable) < 2:
-        warnings.warn(
-            "order: refined changed nothing, as no two regulators are free to change places. "
-            "A prior DAG is kept as it is, and so is a list of regulators that nothing orders.",
-            stacklevel=2,
-        )
         return start
-    if not cohort.anchored.any():
-        warnings.warn(
-            "Without genotypes, expression alone sets the refined order, and many directions are "
-            "arbitrary. Trust only those with a high direction_support.",
-            stacklevel=2,
-        )
     models = GeneModels.of(cohort, movable)
     position = _search(models, np.argsort(start.order)[movable], threads)
     order = start.order.copy()
     order[position] = movable
     return Candidates(order, start.counts)
+
+
+def refinement_caveat(cohort: Cohort) -> str | None:
+    """What can be said before any work."""
+    if cohort.prior_edges is not None:
+        return _NOTHING_MOVES
+    if cohort.anchored.any():
+        return None
+    if cohort.regulators is not None and cohort.gene_order is None:
+        return _NOTHING_MOVES
+    return (
+        "Without genotypes, expression alone sets the refined order, and many directions are "
+        "arbitrary. Trust only those with a high direction_support."
+    )
 
 
 def _count_movable(cohort: Cohort, start: Candidates) -> int:

@@ -7,6 +7,7 @@ from typing import Any
 
 from lassodag.cohort.geuvadis import describe_source
 from lassodag.errors import InputError
+from lassodag.order.refine import refinement_caveat
 from lassodag.pipeline.datasets import Shape
 from lassodag.pipeline.estimate import estimate
 from lassodag.pipeline.sources import configured_cohort
@@ -21,6 +22,8 @@ def check_inputs(configfile: str | None, overrides: Mapping[str, Any]) -> Iterat
     cohort, account = configured_cohort(config, threads=min(os.cpu_count() or 1, 8), quick=True)
     yield describe_source(cohort)
     yield account.text()
+    if config["order"] == "refined" and (caveat := refinement_caveat(cohort)):
+        yield f"Warning: {caveat}"
     for part in ("network", "paper"):
         needs = estimate(part, Shape(len(cohort.genes), len(cohort.samples)), config)
         try:

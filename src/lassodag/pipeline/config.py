@@ -76,5 +76,12 @@ def _conflicts(config: Config) -> list[str]:
     ]
 
 
+def supplies_order(config: Config) -> bool:
+    """Whether the cohort has anything but expression to order its genes by."""
+    cohort = config["cohort"]
+    sources = ("genotypes", "gene_order", "prior", "regulators")
+    return not cohort["expression"] or any(cohort[key] for key in sources)
+
+
 def results_folder(config: Config) -> str:
     return f"results/{config['cohort']['name']}"

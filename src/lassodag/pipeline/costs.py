@@ -83,7 +83,7 @@ def lasso(shape: Shape) -> Cost:
 def scheduling(shape: Shape, genes_per_job: int) -> Cost:
     """Snakemake's own work, in which each job looks at all that wait."""
     jobs = shape.genes / genes_per_job
-    return Cost(jobs * (5e-3 + 1e-6 * jobs), 0.03 * jobs)
+    return Cost(jobs * (8e-3 + 3e-7 * jobs), 0.03 * jobs)
 
 
 def gather(shape: Shape) -> Cost:
@@ -92,11 +92,14 @@ def gather(shape: Shape) -> Cost:
 
 
 def direct(shape: Shape) -> Cost:
-    return Cost(4e-6 * shape.genes * shape.samples, 6 * _matrix_megabytes(shape) + 200)
+    return Cost(
+        shape.genes * (2e-3 + 1.8e-10 * shape.genes * shape.samples),
+        7 * _matrix_megabytes(shape) + 200,
+    )
 
 
 def edges(shape: Shape) -> Cost:
-    return Cost(2e-3 * shape.genes, 4 * _matrix_megabytes(shape) + gather(shape).megabytes)
+    return Cost(2e-3 * shape.genes, 6 * _matrix_megabytes(shape) + gather(shape).megabytes)
 
 
 def report(shape: Shape) -> Cost:

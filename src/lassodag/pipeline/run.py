@@ -16,6 +16,7 @@ from lassodag.storage import load_record
 CostModel = Callable[[Shape], Cost]
 
 _START_MEGABYTES = 1000  # Snakemake, a script's libraries, and numba while it compiles
+_UNLIMITED_JOBS = 100_000  # as in profiles/default
 _START_MINUTES = 10
 _MEMORY_MARGIN = 1.5
 _TIME_MARGIN = 4  # cluster nodes are often slower than the machine the costs were measured on
@@ -31,6 +32,12 @@ class Run:
     @property
     def on_cluster(self) -> bool:
         return bool(self._workflow.remote_exec or self._workflow.non_local_exec)
+
+    def skip_rate_limiter(self) -> None:
+        """However high its limit, it starts a timer and a round of scheduling for every job."""
+        limit = self._workflow.scheduling_settings.max_jobs_per_timespan
+        if limit and limit.max_jobs >= _UNLIMITED_JOBS:
+            self._workflow.scheduler.job_rate_limiter = None
 
     def requested(self, part: str) -> bool:
         """Whether the named targets of this run include `network`, `paper` or `validation`."""

@@ -11,7 +11,14 @@ from typing import Any
 
 from lassodag.cohort.inputs import input_files
 from lassodag.errors import InputError
-from lassodag.pipeline.config import Config, load_config, merged, read_config, results_folder
+from lassodag.pipeline.config import (
+    Config,
+    load_config,
+    merged,
+    read_config,
+    results_folder,
+    supplies_order,
+)
 
 _ABANDONED_AFTER_SECONDS = 600
 
@@ -61,8 +68,7 @@ def cohort_settings(config: Config) -> str:
     files = {path: Path(path).stat() for path in cohort_files(config)}
     sizes = [(file.st_size, "{" in path and file.st_mtime_ns) for path, file in files.items()]
     seed = config["seed"] if cohort["genotypes"] and not cohort["eqtls"] else None
-    sources = ("genotypes", "gene_order", "prior", "regulators")
-    order = None if any(cohort[key] for key in sources) else config["order"]
+    order = None if supplies_order(config) else config["order"]
     chosen = {key: value for key, value in sorted(cohort.items()) if value is not None}
     return repr((chosen, sizes, seed, order))
 
