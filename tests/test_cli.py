@@ -63,7 +63,8 @@ def test_check_gives_the_account_and_the_estimate_and_writes_nothing(tmp_path, c
 
 def test_check_warns_of_an_order_from_expression_alone(tmp_path, capsys):
     project = Project(tmp_path)
-    project.configure(cohort={"expression": project.cohort["expression"]}, order="refined")
+    alone = {"expression": project.cohort["expression"], "samples_in": "columns"}
+    project.configure(cohort=alone, order="refined")
     assert cli.main(["check"]) == 0
     assert "many directions are arbitrary" in capsys.readouterr().out
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from lassodag.cohort import columns
 from lassodag.cohort.files.numbers import looks_numeric
-from lassodag.cohort.files.table import Table, simplified
+from lassodag.cohort.files.table import Table
 from lassodag.cohort.ledger import examples
 from lassodag.errors import InputError
 
@@ -69,9 +69,7 @@ def find_layout(table: Table, named: Named, genes: set[str]) -> Layout:
 def _column(table: Table, name: str | None, default: int | None = None) -> int | None:
     if name is None:
         return default
-    if name.isdecimal() and 1 <= int(name) <= table.width:
-        return int(name) - 1
-    found = table.header.index(name) if name in table.header else table.find([simplified(name)])
+    found = table.column(name)
     if found is None:
         raise InputError(
             f"{table.path} has no column {name!r}. Its first row is {examples(table.header, 10)}. "

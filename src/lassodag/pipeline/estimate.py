@@ -13,6 +13,7 @@ from lassodag.pipeline.config import Config
 from lassodag.pipeline.datasets import METHODS, Shape, dataset_shape
 from lassodag.storage import load_record, save_record, write_text
 
+_MANY_JOBS = 5000
 _LIBRARIES_MEGABYTES = 600
 _PART_NAMES = {"network": "the network", "paper": "the paper's own steps"}
 _CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
@@ -76,7 +77,9 @@ def write_plan(
     cohort = load_record(cohort_file, "cohort_summary")
     needs = estimate(part, Shape(cohort["genes"], cohort["samples"]), config)
     needs.require_room(Path(path).parent, memory_is_local=not on_cluster)
-    write_text(log, needs.text() + "\n")
+    crowded = cohort["genes"] / config["genes_per_job"] > _MANY_JOBS and not on_cluster
+    advice = "With so many genes, `genes_per_job: 50` is faster, and gives the same edges.\n"
+    write_text(log, needs.text() + "\n" + advice * (crowded and part == "network"))
     save_record(path, "plan", **vars(needs))
 
 

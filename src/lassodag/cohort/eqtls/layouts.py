@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from lassodag.cohort import columns
 from lassodag.cohort.files.numbers import is_missing, looks_numeric
-from lassodag.cohort.files.table import Table, simplified
+from lassodag.cohort.files.table import Table
 from lassodag.cohort.ledger import examples
 from lassodag.errors import InputError
 
@@ -57,7 +57,9 @@ def find_layout(table: Table, named: Mapping[str, str | int | None]) -> Layout:
         and table.find(columns.GENE) is None
     ):
         # Only words, so the first row may be data. If it is a header, it matches no gene.
-        layout = replace(layout, has_header=any(isinstance(v, str) for v in named.values()))
+        layout = replace(
+            layout, has_header=any(not str(v or 1).isdecimal() for v in named.values())
+        )
     if layout is None:
         raise InputError(
             f"{table.path} is not an eQTL table that is recognised: it starts with "
@@ -73,8 +75,8 @@ def find_layout(table: Table, named: Mapping[str, str | int | None]) -> Layout:
 
 
 def _column(table: Table, key: str, value: str | int) -> int:
-    column = int(value) - 1 if not isinstance(value, str) else table.find([simplified(value)])
-    if column is None or column >= table.width:
+    column = table.column(value)
+    if column is None:
         raise InputError(
             f"cohort.eqtl_columns.{key} is {value!r}, but {table.path} has {table.width} columns: "
             f"{examples(table.header, 12)}."

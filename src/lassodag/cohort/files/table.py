@@ -83,6 +83,13 @@ class Table:
         """The column with the first of these simplified names that the header has."""
         return next((self.names.index(name) for name in names if name in self.names), None)
 
+    def column(self, wanted: str | int) -> int | None:
+        """The column that a user named, by its header or by its number from 1."""
+        name = str(wanted)
+        if name.isdecimal() and 1 <= int(name) <= self.width:
+            return int(name) - 1
+        return self.header.index(name) if name in self.header else self.find([simplified(name)])
+
     def holds_text(self, column: int) -> bool:
         """Whether most of the sampled values are words."""
         cells = [row[column] for row in self.sample if not is_missing(row[column])]
