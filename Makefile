@@ -24,6 +24,7 @@ lint: $(INSTALLED)
 
 benchmark: $(INSTALLED)
 	for name in kernel order reading workflow scale; do $(BIN)/python benchmarks/$$name.py || exit; done
+	$(BIN)/python benchmarks/scale.py 20000x1000 genes_per_job=50
 
 docs: $(INSTALLED)
 	$(BIN)/python docs/make_config_page.py > docs/config.md
