@@ -131,8 +131,9 @@ def test_the_hash_is_gits(tmp_path):
     assert git_blob_hash(tmp_path / "empty") == "e69de29bb2d1d6434b8b29ae775ad8c2e48c5391"
 
 
-def test_ranks_become_normal_scores_and_ties_share_theirs():
+@pytest.mark.parametrize("dtype", [int, np.float32])
+def test_ranks_become_normal_scores_and_ties_share_theirs(dtype):
     values = np.array([[0, 5], [0, 5], [9, 5], [0, 5], [3, 5]])
     scores = norm.ppf(rankdata(values[:, 0]) / 6)
     expected = np.column_stack([(scores - scores.mean()) / scores.std(), np.zeros(5)])
-    np.testing.assert_allclose(rank_normalize(values), expected, atol=1e-12)
+    np.testing.assert_allclose(rank_normalize(values.astype(dtype)), expected, rtol=0, atol=1e-12)

@@ -15,7 +15,9 @@ def rank_normalize(values: np.ndarray) -> np.ndarray:
     scores = np.empty(values.shape)
     for start in range(0, values.shape[1], _BLOCK):
         columns = slice(start, start + _BLOCK)
-        block = ndtri(rankdata(values[:, columns], axis=0) / (len(values) + 1))
+        # In SciPy 1.18, ranks are as imprecise as the values' type.
+        ranks = rankdata(values[:, columns].astype(float), axis=0)
+        block = ndtri(ranks / (len(values) + 1))
         block -= block.mean(axis=0)
         spread = block.std(axis=0)
         scores[:, columns] = block / np.where(spread > 0, spread, 1)
