@@ -33,7 +33,7 @@ uniform histogram. B: a Kolmogorov-Smirnov test of each target's values in the w
 line is 0.05 with Bonferroni's correction. C: each target's edges in the window against its \
 candidates; the dashed line is one rate for all targets. D: the R² of that relation at every \
 threshold (blue), the range for perfect p-values (grey), and the most edges of any one target \
-(red). D counts from the top of the ranking, where real edges lower it, to the end of the list."""
+(orange). D counts from the top of the ranking, where real edges lower it, to the list's end."""
 
 
 def draw_audit(stem: str | Path, tables: Mapping[str, pd.DataFrame], window: str) -> None:

@@ -2,14 +2,12 @@ import bz2
 import gzip
 import lzma
 
-import numpy as np
 import pyarrow as pa
 import pytest
 
 from lassodag.cohort import limits
 from lassodag.cohort.files.options import ReadOptions
 from lassodag.cohort.files.table import Table
-from lassodag.cohort.text import column_numbers, read_text_table
 from lassodag.errors import InputError
 
 TEXT = "gene\ta\tb\nGé\t1.5\t-2\nNA\t0.25\t1234.5\n001\t3\t4e-2\n"
@@ -128,10 +126,7 @@ def test_the_size_limit_counts_decompressed_bytes(toy):
         list(Table(path, ReadOptions(), max_bytes=2000).rows())
 
 
-def test_a_whole_table_stays_text_until_asked(toy):
-    path = toy.save("table", GERMAN.replace("Gé", '"two\nlines; one cell"'))
-    table = read_text_table(path)
-    assert table["gene"].to_dict() == {2: "two lines; one cell", 4: "NA", 5: "001"}
-    np.testing.assert_array_equal(column_numbers(table["a"], path), [1.5, 0.25, 3])
-    with pytest.raises(InputError, match="line 2, column gene"):
-        column_numbers(table["gene"], path)
+def test_a_quoted_cell_may_span_lines_and_rows_keep_their_numbers(toy):
+    table = Table(toy.save("table", GERMAN.replace("Gé", '"two\nlines; one cell"')), ReadOptions())
+    genes = {line: cells[0] for line, cells in table.rows()}
+    assert genes == {2: "two lines; one cell", 4: "NA", 5: "001"}
