@@ -45,6 +45,15 @@ def test_the_estimate_covers_the_shared_matrix(genes, tmp_path):
     assert costs.design_megabytes(Shape(genes, 32)) == pytest.approx(megabytes, rel=0.2)
 
 
+def test_the_cost_of_reading_counts_every_file_of_a_list(tmp_path):
+    for name, size in {"a.vcf": 1000, "b.vcf": 3000, "both.vcf": 4000}.items():
+        (tmp_path / name).write_bytes(bytes(size))
+    listed = costs.reading({"genotypes": [str(tmp_path / "a.vcf"), str(tmp_path / "b.vcf")]})
+    joined = costs.reading({"genotypes": str(tmp_path / "both.vcf")})
+    assert listed.seconds == pytest.approx(joined.seconds)
+    assert listed.seconds > costs.reading({}).seconds
+
+
 def test_the_null_has_the_papers_shape_only_with_geuvadis():
     cohort = Shape(1000, 360)
     assert dataset_shape("null_high", cohort, load_config({})) == Shape(3172, 360)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from lassodag.cohort.inputs import files_of
 from lassodag.pipeline.datasets import Shape
 
 
@@ -43,7 +44,8 @@ def design_megabytes(shape: Shape) -> float:
 def reading(settings: Mapping[str, Any]) -> Cost:
     """From the sizes of a cohort's files. Genotypes are streamed, so they cost only time."""
     expression, genotypes, eqtls = (
-        _unpacked_megabytes(settings[key]) for key in ("expression", "genotypes", "eqtls")
+        sum(map(_unpacked_megabytes, files_of(settings, key)))
+        for key in ("expression", "genotypes", "eqtls")
     )
     mapping = 0 if eqtls else 10 * expression
     return Cost(
@@ -51,9 +53,7 @@ def reading(settings: Mapping[str, Any]) -> Cost:
     )
 
 
-def _unpacked_megabytes(path: str | None) -> float:
-    if not (path and Path(path).is_file()):
-        return 0
+def _unpacked_megabytes(path: str) -> float:
     packed = path.lower().endswith((".gz", ".bgz", ".bcf", ".xlsx", ".parquet", ".pgen"))
     return Path(path).stat().st_size / 1e6 * (4 if packed else 1)
 
