@@ -2,6 +2,7 @@
 
 import os
 import shlex
+from collections.abc import Sequence
 from pathlib import Path
 
 
@@ -12,11 +13,10 @@ class InputError(ValueError):
 class UnreadableResultError(InputError):
     """A stored result that cannot be used, with the command that makes it again."""
 
-    def __init__(self, path: str | Path, problem: str) -> None:
+    def __init__(self, path: str | Path, problem: str, options: Sequence[str] = ()) -> None:
+        self.problem = problem
         run = os.environ.get("LASSODAG_RUN_COMMAND", "snakemake --cores all")
-        if Path(path).parent.parent.name == "jobs":
-            run += " --notemp"  # or the matrix would go, and the other genes be done again
         super().__init__(
             f"{path} {problem}. Rebuild it, with your usual options, and then run again:\n"
-            f"  {run} --force {shlex.quote(str(path))}"
+            f"  {run} {shlex.join([*options, '--force', str(path)])}"
         )

@@ -11,6 +11,7 @@ import numpy as np
 
 from lassodag.cohort.model import Cohort
 from lassodag.cohort.null import null_expression
+from lassodag.errors import UnreadableResultError
 from lassodag.lasso.design import Design
 from lassodag.lasso.targets import target_log_pvalues
 from lassodag.network.pvalues import PValues
@@ -109,12 +110,18 @@ def _batch_kind(dataset: Dataset, path: str) -> str:
     return f"{dataset.name} batch {Path(path).stem}"
 
 
+def _load_batch(dataset: Dataset, path: str) -> np.ndarray:
+    try:
+        return load_arrays(path, _batch_kind(dataset, path))["entries"]
+    except UnreadableResultError as error:
+        # Without --notemp the matrix would go, and the other genes be done again.
+        raise UnreadableResultError(path, error.problem, ["--notemp"]) from None
+
+
 def gather(name: str, files: Any, outputs: Sequence[str]) -> None:
     """One file for each of the dataset's methods."""
     dataset = _open(name, files)
-    entries = np.concatenate(
-        [load_arrays(path, _batch_kind(dataset, path))["entries"] for path in files.batches]
-    )
+    entries = np.concatenate([_load_batch(dataset, path) for path in files.batches])
     for number, output in enumerate(outputs):
         rows = entries[entries["method"] == number]
         found = (rows["regulator"], rows["target"], rows["log_p"])
