@@ -1,12 +1,11 @@
 from pathlib import Path
 
-from lassodag.cohort.geuvadis import describe_source
-from lassodag.cohort.model import Cohort
 from lassodag.fdc.folder import read_tables
 from lassodag.figures.paper import draw_paper
 from lassodag.pipeline.logs import logged_script
+from lassodag.storage import load_record
 
 given, params = snakemake.input, snakemake.params
 with logged_script(snakemake):
-    source = describe_source(Cohort.load(given.cohort))
+    source = load_record(given.cohort, "cohort_summary")["description"]
     draw_paper(Path(params.folder), read_tables(given.data), source, params.dpi)

@@ -1,15 +1,14 @@
 from lassodag.fdc.folder import write_tables
 from lassodag.fdc.protocol import dataset_tables
 from lassodag.network.pvalues import PValues
-from lassodag.pipeline.datasets import METHODS, Shape, dataset_shape
+from lassodag.pipeline.datasets import METHODS, cohort_shape, dataset_shape
 from lassodag.pipeline.logs import logged_script
-from lassodag.storage import load_record
 
 params = snakemake.params
 with logged_script(snakemake):
-    cohort = load_record(snakemake.input.cohort, "cohort_summary")
+    cohort = cohort_shape(snakemake.input.cohort)
     for dataset in params.datasets:
-        shape = dataset_shape(dataset, Shape(cohort["genes"], cohort["samples"]), snakemake.config)
+        shape = dataset_shape(dataset, cohort, snakemake.config)
         stored = map(PValues.load, snakemake.input[dataset])
         pvalues = dict(zip(METHODS[dataset], stored, strict=True))
         tables = dataset_tables(

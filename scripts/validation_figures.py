@@ -2,10 +2,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from lassodag.cohort.geuvadis import describe_source
-from lassodag.cohort.model import Cohort
 from lassodag.figures.validation import draw_validation
 from lassodag.pipeline.logs import logged_script
+from lassodag.storage import load_record
 from lassodag.tables import read_table
 
 given, params = snakemake.input, snakemake.params
@@ -20,5 +19,5 @@ with logged_script(snakemake):
         genes=params.genes,
         samples=params.samples,
         fdr=params.fdr,
-        source=describe_source(Cohort.load(given.cohort)),
+        source=load_record(given.cohort, "cohort_summary")["description"],
     )

@@ -97,7 +97,7 @@ rule paper_coexpression:
 
 rule paper_figures:
     input:
-        cohort=COHORT,
+        cohort=rules.cohort.output.summary,
         data=[
             *rules.paper_tests.output,
             *rules.paper_simulated_null.output,
@@ -125,7 +125,7 @@ rule paper_figures:
 
 rule paper_tables:
     input:
-        cohort=COHORT,
+        cohort=rules.cohort.output.summary,
         data=[*rules.paper_figures.input.data, *rules.paper_null_seeds.output],
     output:
         [

@@ -52,7 +52,7 @@ rule validation_halves:
 
 rule validation_figures:
     input:
-        cohort=COHORT,
+        cohort=rules.cohort.output.summary,
         errors=expand(rules.validation_simulated.output.errors, setting=SIMULATED["settings"]),
         directions=expand(
             rules.validation_simulated.output.directions, setting=SIMULATED["settings"]

@@ -17,6 +17,7 @@ FILE_KEYS = (
     "prior",
     "regulators",
 )
+ORDER_KEYS = ("genotypes", "gene_order", "prior", "regulators")  # each can put the genes in order
 _PLINK_SUFFIXES = ((".pgen", ".pvar", ".psam"), (".bed", ".bim", ".fam"))
 
 

@@ -10,14 +10,13 @@ from lassodag.cohort.expression import Expression, read_matrix
 from lassodag.cohort.files.options import ReadOptions
 from lassodag.cohort.genotypes.source import open_genotypes
 from lassodag.cohort.genotypes.variant import GenotypeFile
-from lassodag.cohort.inputs import named_paths
+from lassodag.cohort.inputs import ORDER_KEYS, named_paths
 from lassodag.cohort.ledger import Ledger
 from lassodag.cohort.positions import Span, read_gene_positions, read_variant_positions
 from lassodag.cohort.priors import read_edge_list, read_gene_list, read_gene_order, refuse_cycle
 from lassodag.cohort.samples import SampleMap
 
 Content = TypeVar("Content")
-ORDER_KEYS = ("gene_order", "prior", "regulators")
 
 
 @dataclass(frozen=True)
@@ -91,7 +90,7 @@ def _check_keys(settings: Mapping[str, Any], needs_order: bool, ledger: Ledger) 
     problems = ledger.problems
     if not settings["expression"]:
         problems.append("cohort.expression is not set. Name the file of expression values.")
-    if needs_order and not any(settings[key] for key in ("genotypes", *ORDER_KEYS)):
+    if needs_order and not any(settings[key] for key in ORDER_KEYS):
         problems.append(
             "Nothing gives the genes an order. Set cohort.genotypes, cohort.gene_order, "
             "cohort.prior or cohort.regulators; or `order: refined`, to go by expression alone."

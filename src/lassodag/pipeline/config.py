@@ -6,6 +6,7 @@ from typing import Any
 
 import yaml
 
+from lassodag.cohort.inputs import ORDER_KEYS
 from lassodag.errors import InputError
 from lassodag.pipeline.schema import load_schema, problems, with_defaults
 
@@ -79,8 +80,7 @@ def _conflicts(config: Config) -> list[str]:
 def supplies_order(config: Config) -> bool:
     """Whether the cohort has anything but expression to order its genes by."""
     cohort = config["cohort"]
-    sources = ("genotypes", "gene_order", "prior", "regulators")
-    return not cohort["expression"] or any(cohort[key] for key in sources)
+    return not cohort["expression"] or any(cohort[key] for key in ORDER_KEYS)
 
 
 def results_folder(config: Config) -> str:

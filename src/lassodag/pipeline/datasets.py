@@ -1,9 +1,11 @@
 """The matrices whose genes are regressed on their predecessors, and by which methods."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from lassodag.network.bound import first_bound
 from lassodag.pipeline.config import Config
+from lassodag.storage import load_record
 
 PAPER_GENES = 3172
 _HIGH = ("lassopv", "covtest")
@@ -22,6 +24,11 @@ class Shape:
     genes: int
     samples: int
     max_p: float = 1.0  # where the lasso paths stop
+
+
+def cohort_shape(summary: str | Path) -> Shape:
+    record = load_record(summary, "cohort_summary")
+    return Shape(record["genes"], record["samples"])
 
 
 def dataset_settings(dataset: str, config: Config) -> dict[str, object]:

@@ -10,8 +10,8 @@ import psutil
 from lassodag.errors import InputError
 from lassodag.pipeline import costs, paper_costs
 from lassodag.pipeline.config import Config
-from lassodag.pipeline.datasets import METHODS, Shape, dataset_shape
-from lassodag.storage import load_record, save_record, write_text
+from lassodag.pipeline.datasets import METHODS, Shape, cohort_shape, dataset_shape
+from lassodag.storage import save_record, write_text
 
 _MANY_JOBS = 5000
 _LIBRARIES_MEGABYTES = 600
@@ -74,10 +74,10 @@ def estimate(part: str, cohort: Shape, config: Config) -> Estimate:
 def write_plan(
     part: str, cohort_file: str, config: Config, path: str, log: str, on_cluster: bool
 ) -> None:
-    cohort = load_record(cohort_file, "cohort_summary")
-    needs = estimate(part, Shape(cohort["genes"], cohort["samples"]), config)
+    cohort = cohort_shape(cohort_file)
+    needs = estimate(part, cohort, config)
     needs.require_room(Path(path).parent, memory_is_local=not on_cluster)
-    crowded = cohort["genes"] / config["genes_per_job"] > _MANY_JOBS and not on_cluster
+    crowded = cohort.genes / config["genes_per_job"] > _MANY_JOBS and not on_cluster
     advice = "With so many genes, `genes_per_job: 50` is faster, and gives the same edges.\n"
     write_text(log, needs.text() + "\n" + advice * (crowded and part == "network"))
     save_record(path, "plan", **vars(needs))

@@ -10,8 +10,7 @@ from lassodag.pipeline import costs
 from lassodag.pipeline.batches import batches_by_cost, batches_by_count
 from lassodag.pipeline.config import Config, results_folder
 from lassodag.pipeline.costs import Cost
-from lassodag.pipeline.datasets import Shape, dataset_shape
-from lassodag.storage import load_record
+from lassodag.pipeline.datasets import Shape, cohort_shape, dataset_shape
 
 CostModel = Callable[[Shape], Cost]
 
@@ -49,8 +48,7 @@ class Run:
         try:
             written = self._cohort_record.stat().st_mtime_ns
             if written not in self._shapes:
-                record = load_record(self._cohort_record, "cohort_summary")
-                self._shapes[written] = Shape(record["genes"], record["samples"])
+                self._shapes[written] = cohort_shape(self._cohort_record)
             cohort = self._shapes[written]
         except (FileNotFoundError, InputError):
             cohort = Shape(1000, 360)
