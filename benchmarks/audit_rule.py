@@ -10,8 +10,8 @@ import numpy as np
 
 from lassodag.audit.verdicts import judge, overall
 from lassodag.audit.window import choose_window
-from lassodag.cohort.geuvadis import bundled_cohort
-from lassodag.fdc.scores import Scores
+from lassodag.calibration.scores import Scores
+from lassodag.datasets.geuvadis import bundled_cohort
 from lassodag.network.multiple_testing import log_qvalues
 from lassodag.network.regressions import lasso_pvalues
 from lassodag.order.choose import choose_candidates

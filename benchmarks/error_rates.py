@@ -13,10 +13,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from lassodag.cohort.geuvadis import bundled_cohort
-from lassodag.cohort.simulate import simulate_cohort
+from lassodag.datasets.geuvadis import bundled_cohort
+from lassodag.datasets.linear import simulate_cohort
 from lassodag.order.choose import choose_candidates
-from lassodag.order.refine import refined_candidates
+from lassodag.order.refine.search import refined_candidates
 from lassodag.parallel import use_one_blas_thread
 from lassodag.tables import read_table
 from lassodag.validation.error_rates import mean_rates, simulated_errors

@@ -15,7 +15,7 @@ import pandas as pd
 import psutil
 import yaml
 
-from lassodag.cohort.simulate import simulate_cohort
+from lassodag.datasets.linear import simulate_cohort
 
 _STAGE_LINE = re.compile(
     r"^ *\d+:\d\d  (Reading|Planning|Ordering|Refining|Preparing|Regressing|"

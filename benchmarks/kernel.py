@@ -17,16 +17,15 @@ import numba
 import numpy as np
 from sklearn.linear_model import lars_path
 
-from lassodag.cohort.geuvadis import bundled_cohort
-from lassodag.cohort.null import null_expression
-from lassodag.cohort.simulate import simulate_cohort
-from lassodag.lasso.design import Design
+from lassodag.datasets.geuvadis import bundled_cohort
+from lassodag.datasets.linear import simulate_cohort
+from lassodag.datasets.null import null_expression
 from lassodag.lasso.ordered import ordered_pvalues
-from lassodag.lasso.path import lasso_path
 from lassodag.lasso.pvalues import lassopv
-from lassodag.lasso.screen import block_length, screening_pays
-from lassodag.lasso.simd import DOUBLES, aligned_zeros, load, multiply_add, splat, total
-from lassodag.lasso.targets import target_log_pvalues
+from lassodag.lasso.solver.path import lasso_path
+from lassodag.lasso.solver.screen import block_length, screening_pays
+from lassodag.lasso.solver.simd import DOUBLES, aligned_zeros, load, multiply_add, splat, total
+from lassodag.lasso.targets import Design, target_log_pvalues
 from lassodag.parallel import use_one_blas_thread
 
 SAMPLES, GENES = 360, 3172

@@ -11,10 +11,10 @@ import time
 
 import numpy as np
 
-from lassodag.cohort.simulate import simulate_cohort
-from lassodag.order.greedy import greedy_order
-from lassodag.order.libfindr import load_libfindr
-from lassodag.order.pairwise import pij_gassist
+from lassodag.datasets.linear import simulate_cohort
+from lassodag.order.findr.greedy import greedy_order
+from lassodag.order.findr.libfindr import load_libfindr
+from lassodag.order.findr.pairwise import pij_gassist
 
 
 def timed(name, step):

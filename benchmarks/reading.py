@@ -18,7 +18,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from lassodag.cohort.assemble import read_cohort
-from lassodag.pipeline.config import load_config
+from lassodag.pipeline.config.loading import load_config
 
 BASE = 6216, 3244, 112
 GROWN = {"ten times the genes": (62160, 32440, 112), "ten times the samples": (6216, 3244, 1120)}

@@ -7,7 +7,7 @@ from pathlib import Path
 from harness import Measured, run_workflow
 
 from lassodag import ordered_pvalues
-from lassodag.cohort.null import null_expression
+from lassodag.datasets.null import null_expression
 
 GENES = 1000
 

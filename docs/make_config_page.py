@@ -2,7 +2,7 @@
 
 import yaml
 
-from lassodag.pipeline.schema import dotted_keys, load_schema
+from lassodag.pipeline.config.schema import dotted_keys, load_schema
 
 INTRODUCTION = """# Config reference
 

@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from lassodag.cohort.geuvadis import describe_source
+from lassodag.datasets.geuvadis import describe_source
 from lassodag.pipeline.logs import logged_script
 from lassodag.pipeline.sources import configured_cohort, save_summary
 

@@ -1,7 +1,7 @@
 from lassodag.cohort.model import Cohort
-from lassodag.fdc.coexpression import coexpression_steps
 from lassodag.network.pvalues import PValues
 from lassodag.order.candidates import Candidates
+from lassodag.paper.coexpression import coexpression_steps
 from lassodag.pipeline.logs import logged_script
 from lassodag.tables import write_table
 

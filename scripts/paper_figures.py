@@ -1,7 +1,7 @@
 from pathlib import Path
 
-from lassodag.fdc.folder import read_tables
-from lassodag.figures.paper import draw_paper
+from lassodag.paper.figures.gallery import draw_paper
+from lassodag.paper.folder import read_tables
 from lassodag.pipeline.logs import logged_script
 from lassodag.storage import load_record
 

@@ -1,8 +1,8 @@
 from pathlib import Path
 
-from lassodag.fdc.folder import read_tables
-from lassodag.fdc.scoreboard import scoreboard
-from lassodag.figures.paper_tables import write_aur2_tables, write_scoreboard
+from lassodag.paper.figures.tables import write_aur2_tables, write_scoreboard
+from lassodag.paper.folder import read_tables
+from lassodag.paper.scoreboard import scoreboard
 from lassodag.pipeline.logs import logged_script
 from lassodag.storage import load_record
 

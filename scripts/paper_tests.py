@@ -1,6 +1,6 @@
-from lassodag.fdc.folder import write_tables
-from lassodag.fdc.protocol import dataset_tables
 from lassodag.network.pvalues import PValues
+from lassodag.paper.folder import write_tables
+from lassodag.paper.protocol import dataset_tables
 from lassodag.pipeline.datasets import METHODS, cohort_shape, dataset_shape
 from lassodag.pipeline.logs import logged_script
 

@@ -1,6 +1,6 @@
 from lassodag.cohort.model import Cohort
 from lassodag.order.candidates import Candidates
-from lassodag.order.refine import refined_candidates
+from lassodag.order.refine.search import refined_candidates
 from lassodag.pipeline.logs import logged_script
 
 with logged_script(snakemake):

@@ -2,10 +2,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from lassodag.figures.validation import draw_validation
 from lassodag.pipeline.logs import logged_script
 from lassodag.storage import load_record
 from lassodag.tables import read_table
+from lassodag.validation.figures import draw_validation
 
 given, params = snakemake.input, snakemake.params
 with logged_script(snakemake):

@@ -8,7 +8,7 @@ import pytest
 import yaml
 from support.projects import CHECKOUT
 
-from lassodag.pipeline.config import load_config
+from lassodag.pipeline.config.loading import load_config
 
 PAGES = [CHECKOUT / "README.md", CHECKOUT / "results" / "README.md", *CHECKOUT.glob("docs/*.md")]
 

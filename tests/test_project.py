@@ -11,9 +11,9 @@ from support.projects import CHECKOUT
 import lassodag
 
 LAYERS = [
-    *("errors", "storage", "tables", "compiled", "parallel"),
-    *("lasso", "cohort", "order", "network", "fdc", "validation", "figures", "report", "audit"),
-    *("pipeline", "cli", "__main__"),
+    *("errors", "phrases", "storage", "tables", "compiled", "parallel", "plotting"),
+    *("io", "eqtl", "cohort", "datasets", "lasso", "regression", "order", "network", "causal"),
+    *("calibration", "paper", "validation", "audit", "report", "pipeline", "cli", "__main__"),
 ]
 PROJECT = tomllib.loads((CHECKOUT / "pyproject.toml").read_text())["project"]
 
@@ -35,6 +35,7 @@ def test_a_package_imports_only_from_those_before_it():
             top, *rest = module.split(".")
             if top == "lassodag" and rest != ["__version__"]:
                 assert rest[0] in LAYERS[: layer + 1], f"{path} imports {module}"
+                assert rest[:2] != ["lasso", "solver"] or LAYERS[layer] == "lasso", path
 
 
 def test_the_conda_environment_has_the_packages_dependencies():

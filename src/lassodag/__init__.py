@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from lassodag.lasso.selective import selective_inference as selective_inference
     from lassodag.lasso.selector import LassoPVSelector as LassoPVSelector
     from lassodag.network.inference import infer_network as infer_network
-    from lassodag.order.greedy import greedy_order as greedy_order
-    from lassodag.order.pairwise import pij_gassist as pij_gassist
+    from lassodag.order.findr.greedy import greedy_order as greedy_order
+    from lassodag.order.findr.pairwise import pij_gassist as pij_gassist
 
 __version__ = "1.0.0"
 
@@ -24,11 +24,11 @@ _HOMES = {
     "InputError": "errors",
     "LassoPVSelector": "lasso.selector",
     "covtest": "lasso.covariance_test",
-    "greedy_order": "order.greedy",
+    "greedy_order": "order.findr.greedy",
     "infer_network": "network.inference",
     "lassopv": "lasso.pvalues",
     "ordered_pvalues": "lasso.ordered",
-    "pij_gassist": "order.pairwise",
+    "pij_gassist": "order.findr.pairwise",
     "selective_inference": "lasso.selective",
 }
 __all__ = list(_HOMES)

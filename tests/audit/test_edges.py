@@ -6,8 +6,8 @@ import pytest
 from lassodag.audit.candidates import CandidateEdges
 from lassodag.audit.edges import read_edges
 from lassodag.audit.layouts import Named
-from lassodag.cohort.files.options import ReadOptions
 from lassodag.errors import InputError
+from lassodag.io.options import ReadOptions
 
 
 @pytest.fixture(autouse=True)
@@ -20,7 +20,7 @@ def read(text, source="A\nB\nC\nD\nE\n", reader=CandidateEdges.from_order, **nam
     Path("source").write_text(source, encoding="utf-8")
     options = ReadOptions()
     edges = read_edges("edges", reader("source", options), Named(**named), options)
-    return edges, [message for level, message in options.ledger.notes if level == "warning"]
+    return edges, [message for level, message in options.log.notes if level == "warning"]
 
 
 def best_first(edges):

@@ -4,7 +4,7 @@ from support.audit import findings, null_pvalues, verdicts, with_real_edges
 
 from lassodag.audit.verdicts import judge
 from lassodag.audit.window import choose_window
-from lassodag.fdc.scores import Scores
+from lassodag.calibration.scores import Scores
 
 GENES = 150
 _, TARGET, P = null_pvalues(GENES, seed=0)

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from support.lasso import problem, standardised
 
 from lassodag.errors import InputError, UnreadableResultError
-from lassodag.lasso.design import Design
+from lassodag.lasso.solver.design import Design
 from lassodag.lasso.targets import target_log_pvalues
 from lassodag.storage import save_arrays
 

@@ -5,10 +5,10 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from support.lasso import oracle_path, problem
 
-from lassodag.lasso import path as path_module
-from lassodag.lasso import walk as walk_module
-from lassodag.lasso.design import Design
-from lassodag.lasso.path import lasso_path
+from lassodag.lasso.solver import path as path_module
+from lassodag.lasso.solver import walk as walk_module
+from lassodag.lasso.solver.design import Design
+from lassodag.lasso.solver.path import lasso_path
 
 
 def walked(X, y, shared=False, **options):

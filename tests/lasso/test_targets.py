@@ -6,9 +6,9 @@ from support.lasso import problem
 
 from lassodag.errors import InputError
 from lassodag.lasso.covariance_test import covtest
-from lassodag.lasso.design import Design
 from lassodag.lasso.pvalues import lassopv
 from lassodag.lasso.selective import selective_inference
+from lassodag.lasso.solver.design import Design
 from lassodag.lasso.targets import target_log_pvalues
 
 METHODS = ("lassopv", "covtest", "selective_0.02")

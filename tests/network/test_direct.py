@@ -5,12 +5,12 @@ import pytest
 from scipy import stats
 from support.truth import as_listed, cohort_of, direct_test, rss
 
-from lassodag.cohort.simulate import simulate_cohort
+from lassodag.datasets.linear import simulate_cohort
 from lassodag.network.direct import direct_pvalues
 from lassodag.network.pvalues import PValues
 from lassodag.order.candidates import Candidates
 from lassodag.order.choose import choose_candidates
-from lassodag.order.refine import refined_candidates
+from lassodag.order.refine.search import refined_candidates
 from lassodag.validation.networks import Edges, edges_at
 
 

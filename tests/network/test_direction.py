@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from support.truth import as_listed, cohort_of, direct_test, rss
 
-from lassodag.cohort.simulate import simulate_cohort
+from lassodag.datasets.linear import simulate_cohort
 from lassodag.network.direction import direction_support
 from lassodag.order.choose import choose_candidates
 from lassodag.validation.networks import Edges, discoveries, edges_at

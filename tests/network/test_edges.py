@@ -6,7 +6,7 @@ from scipy.stats import false_discovery_control
 from sklearn.linear_model import LinearRegression
 
 from lassodag import InputError, infer_network
-from lassodag.cohort.simulate import simulate_cohort
+from lassodag.datasets.linear import simulate_cohort
 from lassodag.network.bound import far_enough
 from lassodag.network.coefficients import joint_coefficients
 from lassodag.network.direct import direct_pvalues

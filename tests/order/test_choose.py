@@ -6,8 +6,8 @@ from support.order import anchored_pairs, cohort_of
 
 from lassodag.errors import InputError
 from lassodag.order.choose import choose_candidates
-from lassodag.order.greedy import greedy_order
-from lassodag.order.pairwise import pij_gassist
+from lassodag.order.findr.greedy import greedy_order
+from lassodag.order.findr.pairwise import pij_gassist
 
 
 def five_genes(**fields):

@@ -5,8 +5,8 @@ from support.order import anchored_pairs, geuvadis, libfindr_result, naive_pij
 
 from lassodag.cohort.ranks import rank_normalize
 from lassodag.errors import InputError
-from lassodag.order.greedy import greedy_order
-from lassodag.order.pairwise import pairwise_probabilities, pij_gassist
+from lassodag.order.findr.greedy import greedy_order
+from lassodag.order.findr.pairwise import pairwise_probabilities, pij_gassist
 
 
 @pytest.fixture(scope="module")

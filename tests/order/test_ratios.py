@@ -4,7 +4,7 @@ from scipy import stats
 from support.order import anchored_pairs, regression_ratios
 
 from lassodag.cohort.ranks import rank_normalize
-from lassodag.order.ratios import LikelihoodRatios
+from lassodag.order.findr.ratios import LikelihoodRatios
 
 
 def test_ratios_are_those_of_least_squares():

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from support.truth import cohort_of, share_in_order
 
-from lassodag.cohort.simulate import simulate_cohort
+from lassodag.datasets.linear import simulate_cohort
 from lassodag.order.choose import choose_candidates
-from lassodag.order.gene_models import FORCED, OPTIONAL, GeneModels
-from lassodag.order.refine import refined_candidates
-from lassodag.order.refine_search import anneal, landscape_of
-from lassodag.order.stepwise import best_model
+from lassodag.order.refine.annealing import anneal, landscape_of
+from lassodag.order.refine.search import refined_candidates
+from lassodag.regression.gene_models import FORCED, OPTIONAL, GeneModels
+from lassodag.regression.stepwise import best_model
 
 
 @pytest.fixture(scope="module")

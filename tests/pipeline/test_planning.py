@@ -3,13 +3,13 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from lassodag.cohort.null import null_expression
+from lassodag.datasets.null import null_expression
 from lassodag.errors import InputError
-from lassodag.lasso.design import Design
-from lassodag.pipeline import costs, estimate
-from lassodag.pipeline.batches import batches_by_cost, batches_by_count
-from lassodag.pipeline.config import load_config
+from lassodag.lasso.targets import Design
+from lassodag.pipeline.config.loading import load_config
 from lassodag.pipeline.datasets import METHODS, Shape, dataset_shape
+from lassodag.pipeline.resources import costs, estimate
+from lassodag.pipeline.resources.batches import batches_by_cost, batches_by_count
 from lassodag.pipeline.run import Run
 
 

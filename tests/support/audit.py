@@ -4,7 +4,7 @@ import numpy as np
 
 from lassodag.audit.verdicts import judge
 from lassodag.audit.window import choose_window
-from lassodag.fdc.scores import Scores
+from lassodag.calibration.scores import Scores
 
 
 def null_pvalues(genes, seed):

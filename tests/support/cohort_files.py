@@ -5,12 +5,11 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import yaml
 
 from lassodag.cohort.assemble import read_cohort
+from lassodag.pipeline.config.schema import load_schema
 
-SCHEMA_FILE = Path(__file__).parents[2] / "workflow" / "schemas" / "cohort.schema.yaml"
-SCHEMA = yaml.safe_load(SCHEMA_FILE.read_text(encoding="utf-8"))
+SCHEMA = load_schema("cohort.schema.yaml")
 DEFAULTS = {key: value["default"] for key, value in SCHEMA["properties"].items()}
 
 

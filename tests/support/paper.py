@@ -5,14 +5,14 @@ import functools
 import numpy as np
 from scipy.stats import zscore
 
-from lassodag.cohort.null import null_expression
-from lassodag.fdc.coexpression import coexpression_steps
-from lassodag.fdc.folder import read_tables, write_tables
-from lassodag.fdc.protocol import dataset_tables
-from lassodag.fdc.seeds import complete_pvalues, null_summaries
-from lassodag.fdc.simulated_null import compare_nulls
+from lassodag.datasets.null import null_expression
 from lassodag.network.pvalues import PValues
 from lassodag.order.candidates import Candidates
+from lassodag.paper.coexpression import coexpression_steps
+from lassodag.paper.folder import read_tables, write_tables
+from lassodag.paper.protocol import dataset_tables
+from lassodag.paper.seeds import complete_pvalues, null_summaries
+from lassodag.paper.simulated_null import compare_nulls
 
 SAMPLES, GENES = 40, 18
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lassodag.fdc.scores import Scores
+from lassodag.calibration.scores import Scores
 from lassodag.network.pvalues import PValues
 
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from lassodag.cohort.simulate import simulate_cohort
+from lassodag.datasets.linear import simulate_cohort
 from lassodag.validation.error_rates import mean_rates, simulated_errors
 from lassodag.validation.summaries import headline_table
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from lassodag.cohort.simulate import simulate_cohort
+from lassodag.datasets.linear import simulate_cohort
 from lassodag.validation.replication import random_halves, replication_counts
 from lassodag.validation.summaries import halves_table
 

@@ -15,7 +15,7 @@ from support.projects import ODD_NAMES, SMALL_PAPER, Project
 
 import lassodag
 from lassodag.cohort.model import Cohort
-from lassodag.cohort.null import null_expression
+from lassodag.datasets.null import null_expression
 from lassodag.network.pvalues import PValues
 from lassodag.order.candidates import Candidates
 from lassodag.tables import read_table

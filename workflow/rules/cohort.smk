@@ -1,6 +1,6 @@
 # Read the cohort, and say what it will cost.
 
-from lassodag.pipeline.estimate import write_plan
+from lassodag.pipeline.resources.estimate import write_plan
 from lassodag.pipeline.startup import cohort_settings, declared_inputs
 
 COHORT = f"{STORE}/cohort.npz"

@@ -1,7 +1,7 @@
 # Names and hooks that every stage shares.
 
-from lassodag.pipeline import costs
-from lassodag.pipeline.config import results_folder
+from lassodag.pipeline.resources import costs
+from lassodag.pipeline.config.loading import results_folder
 from lassodag.pipeline.console import install_console
 from lassodag.pipeline.logs import logged
 from lassodag.pipeline.provenance import closing_words

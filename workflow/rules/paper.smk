@@ -1,6 +1,6 @@
 # The paper's figures, tables and scoreboard, all made from the tables in paper/data.
 
-from lassodag.pipeline import paper_costs
+from lassodag.pipeline.resources import paper_costs
 
 PAPER = f"{ROOT}/paper"
 PAPER_DATA = f"{PAPER}/data"

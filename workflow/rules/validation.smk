@@ -1,6 +1,6 @@
 # Error rates on simulated cohorts, and replication between halves of this one.
 
-from lassodag.pipeline import validation_costs
+from lassodag.pipeline.resources import validation_costs
 from lassodag.pipeline.run import requests
 
 VALIDATION = f"{ROOT}/validation"

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lassodag.cohort.files.options import ReadOptions
-from lassodag.cohort.files.table import Table
-from lassodag.cohort.priors import read_edge_list, read_gene_list, read_gene_order
+from lassodag.io.annotations.priors import read_edge_list, read_gene_list, read_gene_order
+from lassodag.io.options import ReadOptions
+from lassodag.io.tables.table import Table
 from lassodag.tables import unguard_text
 
 

@@ -61,7 +61,7 @@ def _audit(args: argparse.Namespace) -> int:
     from lassodag.audit.outputs import protect_inputs, summary, write_audit
     from lassodag.audit.verdicts import Verdict, judge, overall
     from lassodag.audit.window import choose_window
-    from lassodag.cohort.files.options import ReadOptions
+    from lassodag.io.options import ReadOptions
 
     sources = [
         (args.order, CandidateEdges.from_order),
@@ -83,7 +83,7 @@ def _audit(args: argparse.Namespace) -> int:
     edges = read_edges(args.edges, read_candidates(source, options), named, options)
     window = choose_window(edges.scores, edges.listed, null_data=args.null_data)
     findings = judge(edges.scores, window)
-    text = _CONFIG_KEY.sub(r"--\1", summary(options.ledger.notes, window, findings))
+    text = _CONFIG_KEY.sub(r"--\1", summary(options.log.notes, window, findings))
     try:
         write_audit(folder, edges, window, findings, text)
     except OSError as error:

@@ -8,11 +8,11 @@ import pandas as pd
 
 from lassodag.audit.candidates import CandidateEdges, pair_codes
 from lassodag.audit.layouts import Kind, Layout, Named, find_layout
-from lassodag.cohort.files.options import ReadOptions
-from lassodag.cohort.files.table import Table
-from lassodag.cohort.ledger import counted, examples
+from lassodag.calibration.scores import Scores
 from lassodag.errors import InputError
-from lassodag.fdc.scores import Scores
+from lassodag.io.options import ReadOptions
+from lassodag.io.tables.table import Table
+from lassodag.phrases import counted, examples
 from lassodag.tables import unguard_text
 
 
@@ -26,7 +26,7 @@ class RankedEdges:
 def read_edges(
     path: str, candidates: CandidateEdges, named: Named, options: ReadOptions
 ) -> RankedEdges:
-    """How the file was read, and what was left out, go to the ledger of `options`."""
+    """How the file was read, and what was left out, go to the log of `options`."""
     table = Table(path, options)
     layout = find_layout(table, named, set(candidates.genes))
     rows = _read_rows(table, layout)
@@ -39,13 +39,13 @@ def read_edges(
             layout.factors[0],
             f"{wrong['score'].iloc[0]:g} is not a p-value. For other scores use --score-column.",
         )
-    options.ledger.info(f"{path} was read as {_description(table, layout, kind)}.")
+    options.log.info(f"{path} was read as {_description(table, layout, kind)}.")
 
     candidates = candidates.with_targets(rows["regulator"].unique(), rows["target"].unique())
     rows = _among_candidates(rows, candidates, table)
     rows = _without_repeats(rows, table)
     scores = _ranked(rows["target_index"].to_numpy(), rows["score"].to_numpy(), kind, candidates)
-    options.ledger.info(f"It lists {len(rows):,} of {counted(scores.total, 'candidate edge')}.")
+    options.log.info(f"It lists {len(rows):,} of {counted(scores.total, 'candidate edge')}.")
     return RankedEdges(candidates.genes, scores, len(rows))
 
 
@@ -111,7 +111,7 @@ def _among_candidates(rows: pd.DataFrame, candidates: CandidateEdges, table: Tab
             "both files use the same gene names, and that regulators come before their targets."
         )
     for fault in found:
-        table.options.ledger.warn(f"Left out {fault}.")
+        table.options.log.warn(f"Left out {fault}.")
     return rows.assign(target_index=target, pair=pair_codes(regulator, target))[kept]
 
 

@@ -6,11 +6,11 @@ from itertools import islice
 
 import numpy as np
 
-from lassodag.cohort import columns
-from lassodag.cohort.files.numbers import looks_numeric
-from lassodag.cohort.files.table import Table
-from lassodag.cohort.ledger import examples
 from lassodag.errors import InputError
+from lassodag.io import columns
+from lassodag.io.tables.numbers import looks_numeric
+from lassodag.io.tables.table import Table
+from lassodag.phrases import examples
 
 _PVALUE = ("p", "pvalue", "pval", "pvalues")
 _SCORE = ("weight", "importance", "probability", "score")  # GENIE3, GRNBoost2, BioFindr

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from lassodag.audit.edges import RankedEdges
+from lassodag.audit.figure import draw_audit
 from lassodag.audit.verdicts import RULES, Finding, Verdict, overall
 from lassodag.audit.window import Window
+from lassodag.calibration.linearity import perfect_band, r2_curve, thin_curve
+from lassodag.calibration.uniformity import histogram
 from lassodag.errors import InputError
-from lassodag.fdc.linearity import perfect_band, r2_curve, thin_curve
-from lassodag.fdc.uniformity import histogram
-from lassodag.figures.audit import draw_audit
 from lassodag.storage import write_text
 from lassodag.tables import write_table
 

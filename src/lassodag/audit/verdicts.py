@@ -13,9 +13,9 @@ import pandas as pd
 
 from lassodag.audit.rates import CONFIDENCE, outer_thirds, rate_over_expected, rate_ratio
 from lassodag.audit.window import Window, best_edges
-from lassodag.fdc.linearity import candidates_vary, linearity_r2, perfect_band
-from lassodag.fdc.scores import Scores
-from lassodag.fdc.uniformity import KS_LEVEL, ks_failures, ks_tests
+from lassodag.calibration.linearity import candidates_vary, linearity_r2, perfect_band
+from lassodag.calibration.scores import Scores
+from lassodag.calibration.uniformity import KS_LEVEL, ks_failures, ks_tests
 
 _DENSITY_RANGE = (0.25, 1.5)  # p-values that are too large cost power, but mislead nobody
 _RATIO_RANGE = (0.5, 2)

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lassodag.fdc.scores import Scores
+from lassodag.calibration.scores import Scores
 
 # The top and the window each hold this many edges per target, within these shares of all
 # candidates. The lower bounds give large networks the paper's window, from 3% to 5%.

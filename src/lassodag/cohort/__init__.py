@@ -1,1 +1,1 @@
-"""Reading, matching, cleaning and rank-normalising a cohort."""
+"""From labelled tables to a Cohort: match, clean, normalise, anchor and account."""

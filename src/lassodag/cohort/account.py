@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from lassodag.cohort.cleaning import tied_shares
-from lassodag.cohort.ledger import Ledger, counted, examples
+from lassodag.cohort.log import CohortLog
 from lassodag.cohort.model import Cohort
+from lassodag.phrases import counted, examples
 from lassodag.tables import write_table
 
 HEAVY_TIES = 0.2  # share of the samples with one value
@@ -29,24 +30,24 @@ class Account:
     eqtls: pd.DataFrame | None = None
 
     @classmethod
-    def of(cls, cohort: Cohort, ledger: Ledger | None = None) -> "Account":
+    def of(cls, cohort: Cohort, log: CohortLog | None = None) -> "Account":
         """Describe a cohort, together with what its readers recorded, if it was read from files."""
-        ledger = ledger or Ledger()
-        genes = _gene_table(cohort, ledger)
+        log = log or CohortLog()
+        genes = _gene_table(cohort, log)
         samples = pd.DataFrame(
             [(sample, "kept", "") for sample in cohort.samples.tolist()]
-            + [(sample, "dropped", why) for sample, why in sorted(ledger.dropped_samples.items())],
+            + [(sample, "dropped", why) for sample, why in sorted(log.dropped_samples.items())],
             columns=["sample", "status", "reason"],
         )
-        notes = [*_cautions(cohort, genes), *ledger.notes]
+        notes = [*_cautions(cohort, genes), *log.notes]
         notes += _drop_notes("sample", samples) + _drop_notes("gene", genes)
         notes.sort(key=lambda note: note[0] != "warning")
         return cls(
-            summary=_summary(cohort, ledger, genes),
+            summary=_summary(cohort, log, genes),
             notes=pd.DataFrame(notes, columns=["level", "message"]),
             genes=genes,
             samples=samples,
-            eqtls=ledger.eqtls,
+            eqtls=log.eqtls,
         )
 
     def text(self) -> str:
@@ -74,7 +75,7 @@ class Account:
                 write_table(table, path)
 
 
-def _gene_table(cohort: Cohort, ledger: Ledger) -> pd.DataFrame:
+def _gene_table(cohort: Cohort, log: CohortLog) -> pd.DataFrame:
     genes = cohort.genes.tolist()
     regulates = np.ones(len(genes), dtype=bool)
     reasons = np.full(len(genes), "", dtype=object)
@@ -87,11 +88,11 @@ def _gene_table(cohort: Cohort, ledger: Ledger) -> pd.DataFrame:
     elif cohort.genotypes is not None and cohort.prior_edges is None:
         regulates = cohort.anchored
         reasons[~regulates] = [
-            ledger.unanchored.get(gene, "no anchor") for gene in cohort.genes[~regulates].tolist()
+            log.unanchored.get(gene, "no anchor") for gene in cohort.genes[~regulates].tolist()
         ]
     shares = (
-        [ledger.tied_share[gene] for gene in genes]
-        if ledger.tied_share
+        [log.tied_share[gene] for gene in genes]
+        if log.tied_share
         else tied_shares(cohort.expression)
     )
     kept = pd.DataFrame(
@@ -105,8 +106,8 @@ def _gene_table(cohort: Cohort, ledger: Ledger) -> pd.DataFrame:
         }
     )
     dropped = [
-        (gene, "dropped", reason, "", "", round(ledger.tied_share.get(gene, np.nan), 4))
-        for gene, reason in sorted(ledger.dropped_genes.items())
+        (gene, "dropped", reason, "", "", round(log.tied_share.get(gene, np.nan), 4))
+        for gene, reason in sorted(log.dropped_genes.items())
     ]
     if not dropped:
         return kept
@@ -128,7 +129,7 @@ def _anchor_partners(cohort: Cohort) -> list[str]:
     return partners
 
 
-def _summary(cohort: Cohort, ledger: Ledger, genes: pd.DataFrame) -> pd.DataFrame:
+def _summary(cohort: Cohort, log: CohortLog, genes: pd.DataFrame) -> pd.DataFrame:
     items: dict[str, object] = {"samples": len(cohort.samples), "genes": len(cohort.genes)}
     if cohort.genotypes is not None:
         items["genes with an anchor"] = int(cohort.anchored.sum())
@@ -136,10 +137,10 @@ def _summary(cohort: Cohort, ledger: Ledger, genes: pd.DataFrame) -> pd.DataFram
     optional = {
         "genes that are targets only": int((genes["status"] == "target only").sum()),
         "degrees of freedom lost to covariates": cohort.lost_dof,
-        "samples dropped": len(ledger.dropped_samples),
-        "genes dropped": len(ledger.dropped_genes),
+        "samples dropped": len(log.dropped_samples),
+        "genes dropped": len(log.dropped_genes),
     }
-    items |= {item: count for item, count in optional.items() if count} | ledger.counts
+    items |= {item: count for item, count in optional.items() if count} | log.counts
     return pd.DataFrame({"item": list(items), "value": [str(value) for value in items.values()]})
 
 

@@ -2,15 +2,17 @@
 
 import numpy as np
 
-from lassodag.cohort.eqtls.anchors import Anchors, look_up_anchors
-from lassodag.cohort.eqtls.association import paired_p
-from lassodag.cohort.eqtls.mapping import CisSettings, map_anchors
-from lassodag.cohort.eqtls.tables import Eqtl
-from lassodag.cohort.genotypes.source import Genotypes
-from lassodag.cohort.genotypes.variant import Variant
-from lassodag.cohort.ledger import Ledger, counted
-from lassodag.cohort.positions import Span
+from lassodag.cohort.log import CohortLog
+from lassodag.eqtl.anchors import Anchors
+from lassodag.eqtl.association import paired_p
+from lassodag.eqtl.lookup import look_up_anchors
+from lassodag.eqtl.mapping import CisSettings, map_anchors
 from lassodag.errors import InputError
+from lassodag.io.annotations.positions import Span
+from lassodag.io.eqtls.tables import Eqtl
+from lassodag.io.genotypes.source import Genotypes
+from lassodag.io.genotypes.variant import Variant
+from lassodag.phrases import counted
 
 _ENOUGH_TO_JUDGE = 10
 
@@ -22,32 +24,33 @@ def find_anchors(
     spans: dict[str, Span],
     basis: np.ndarray,
     settings: CisSettings,
-    ledger: Ledger,
+    log: CohortLog,
 ) -> Anchors:
     """From an eQTL table, else by mapping, else from genotypes that are named after genes."""
     if eqtls is None and spans:
-        anchors = map_anchors(scores, spans, genotypes, basis, settings, ledger)
+        anchors = map_anchors(scores, spans, genotypes, basis, settings, log)
     else:
         if eqtls is None:
             eqtls = _named_after_genes(scores, genotypes)
-        ledger.unanchored |= {
+        log.unanchored |= {
             gene: "no significant eQTL" if gene in eqtls else "no eQTL listed"
             for gene in scores
             if not eqtls.get(gene)
         }
         wanted = {gene: eqtls[gene] for gene in scores if eqtls.get(gene)}
-        anchors = look_up_anchors(wanted, genotypes, settings.max_missing, ledger)
+        anchors = look_up_anchors(wanted, genotypes, settings.max_missing, log)
         anchors.table["p"] = [
             paired_p(calls[None], scores[gene][None], basis)[0]
             for gene, calls in anchors.calls.items()
         ]
-        _check_strength(anchors.table["p"].to_numpy(), ledger)
+        _check_strength(anchors.table["p"].to_numpy(), log)
+    log.unanchored |= anchors.unanchored
     used = anchors.table[anchors.table["gene"].isin(anchors.calls)]
     if filled := int((used["missing_calls"] > 0).sum()):
-        ledger.info(
+        log.info(
             f"Missing calls in {counted(filled, 'anchor')} were filled with the most common call."
         )
-    ledger.eqtls = anchors.table
+    log.eqtls = anchors.table
     return anchors
 
 
@@ -62,10 +65,10 @@ def _named_after_genes(
     return {gene: [Eqtl(np.nan, np.nan, Variant(gene))] for gene in scores}
 
 
-def _check_strength(p: np.ndarray, ledger: Ledger) -> None:
+def _check_strength(p: np.ndarray, log: CohortLog) -> None:
     associated = int((p < 0.05).sum())
     if len(p) >= _ENOUGH_TO_JUDGE and 2 * associated < len(p):
-        ledger.warn(
+        log.warn(
             f"Only {associated:,} of the {len(p):,} anchors are associated with their gene here "
             "(p < 0.05), so the order will be poor. Sample IDs may be mixed up, or "
             "the eQTLs may come from another tissue or a much larger cohort."

@@ -6,20 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from lassodag.cohort import limits
 from lassodag.cohort.account import Account
 from lassodag.cohort.anchoring import find_anchors
-from lassodag.cohort.eqtls.anchors import Anchors
-from lassodag.cohort.eqtls.mapping import CisSettings
-from lassodag.cohort.genotypes.source import Genotypes
-from lassodag.cohort.knowledge import Knowledge
-from lassodag.cohort.ledger import Ledger, counted
+from lassodag.cohort.gene_annotations import GeneAnnotations
+from lassodag.cohort.log import CohortLog
 from lassodag.cohort.model import Cohort
 from lassodag.cohort.residuals import Covariates
 from lassodag.cohort.samples import SampleJoin
 from lassodag.cohort.selection import GeneScores
 from lassodag.cohort.sources import Sources, open_sources
+from lassodag.eqtl.anchors import Anchors
+from lassodag.eqtl.mapping import CisSettings
 from lassodag.errors import InputError
+from lassodag.io import limits
+from lassodag.io.genotypes.source import Genotypes
+from lassodag.phrases import counted
 
 
 def read_cohort(
@@ -36,64 +37,64 @@ def read_cohort(
     expression alone is enough. `quick` is for a check: if mapping eQTLs by permutation would take
     more than seconds, Bonferroni's bound stands in, and the account says so.
     """
-    ledger = Ledger()
-    sources = open_sources(settings, needs_order, ledger)
-    ledger.counts["genes in the expression file"] = len(sources.expression.genes)
-    ledger.counts["samples in the expression file"] = len(sources.expression.samples)
-    knowledge = Knowledge.match(sources, settings, ledger)
-    samples, genotypes = _join_samples(sources, settings, ledger)
+    log = CohortLog()
+    sources = open_sources(settings, needs_order, log)
+    log.counts["genes in the expression file"] = len(sources.expression.genes)
+    log.counts["samples in the expression file"] = len(sources.expression.samples)
+    known = GeneAnnotations.match(sources, settings, log)
+    samples, genotypes = _join_samples(sources, settings, log)
 
     covariates = Covariates(np.empty((len(samples), 0)))
-    scores = GeneScores(sources.expression, knowledge.genes, samples, ledger)
-    with ledger.collecting():
-        scores.normalize(settings, preferred=knowledge.likely_regulators())
+    scores = GeneScores(sources.expression, known.genes, samples, log)
+    with log.collecting():
+        scores.normalize(settings, preferred=known.likely_regulators())
     if sources.covariates:
-        with ledger.collecting():
+        with log.collecting():
             covariates = sources.covariates.encode(samples)
-    if ledger.problems:
-        raise ledger.error()
+    if log.problems:
+        raise log.error()
     del sources  # and with it the raw matrix
 
     scores.regress_out(covariates)
-    _require_genes(len(scores.genes), ledger)
+    _require_genes(len(scores.genes), log)
 
     anchors = None
-    if genotypes and (knowledge.eqtls is not None or not knowledge.gives_order):
+    if genotypes and (known.eqtls is not None or not known.gives_order):
         cis = _cis_settings(settings, seed, threads, quick)
         by_gene = dict(zip(scores.genes.tolist(), scores.values.T, strict=True))
         anchors = find_anchors(
-            by_gene, genotypes, knowledge.eqtls, knowledge.spans, covariates.basis, cis, ledger
+            by_gene, genotypes, known.eqtls, known.spans, covariates.basis, cis, log
         )
-        _keep_anchored(scores, anchors, knowledge, settings["keep_unanchored"], ledger)
-    cohort = _cohort(scores, samples, anchors, knowledge, lost_dof=covariates.basis.shape[1])
-    return cohort, Account.of(cohort, ledger)
+        _keep_anchored(scores, anchors, known, settings["keep_unanchored"], log)
+    cohort = _cohort(scores, samples, anchors, known, lost_dof=covariates.basis.shape[1])
+    return cohort, Account.of(cohort, log)
 
 
 def _join_samples(
-    sources: Sources, settings: Mapping[str, Any], ledger: Ledger
+    sources: Sources, settings: Mapping[str, Any], log: CohortLog
 ) -> tuple[list[str], Genotypes | None]:
     """The samples that every file has, sorted, and where the genotype files have them."""
-    join = SampleJoin(sources.expression, None, ledger)
-    with ledger.collecting():
-        join = SampleJoin(sources.expression, sources.sample_map, ledger)
+    join = SampleJoin(sources.expression, None, log)
+    with log.collecting():
+        join = SampleJoin(sources.expression, sources.sample_map, log)
     links = []
     if join.has_map or not settings["sample_map"]:  # else every file would seem to share nothing
         for file in sources.genotypes:
-            with ledger.collecting():
+            with log.collecting():
                 file.find_samples(join.known_ids())
                 links.append((file, join.link(file.path, file.spellings, prefer_map=True)[1]))
         if sources.covariates:
-            with ledger.collecting():
+            with log.collecting():
                 sources.covariates.join(join, settings["covariate_names"])
     samples, total = join.kept, len(sources.expression.samples)
     if len(samples) < limits.MIN_SAMPLES:
-        ledger.problems.append(
+        log.problems.append(
             f"Only {len(samples)} of the {total:,} samples of {sources.expression.path} can be used"
-            f"{_reasons(ledger.dropped_samples)}, and at least {limits.MIN_SAMPLES} are needed."
+            f"{_reasons(log.dropped_samples)}, and at least {limits.MIN_SAMPLES} are needed."
         )
-        raise ledger.error()
+        raise log.error()
     if 2 * len(samples) < total:
-        ledger.warn(f"Only {len(samples):,} of the {total:,} samples with expression can be used.")
+        log.warn(f"Only {len(samples):,} of the {total:,} samples with expression can be used.")
     files = [(file, np.array([places[sample] for sample in samples])) for file, places in links]
     return samples, Genotypes(files, sources.variant_positions or {}) if files else None
 
@@ -112,26 +113,26 @@ def _cis_settings(settings: Mapping[str, Any], seed: int, threads: int, quick: b
 
 
 def _keep_anchored(
-    scores: GeneScores, anchors: Anchors, knowledge: Knowledge, keep_others: bool, ledger: Ledger
+    scores: GeneScores, anchors: Anchors, known: GeneAnnotations, keep_others: bool, log: CohortLog
 ) -> None:
-    if knowledge.gives_order or knowledge.regulators is not None:
+    if known.gives_order or known.regulators is not None:
         return
     needed = 1 if keep_others else limits.MIN_GENES
     if len(anchors.calls) < needed:
         raise InputError(
             f"{counted(len(anchors.calls), 'gene')} of {len(scores.genes):,} got an anchor"
-            f"{_reasons(ledger.unanchored)}, which is too few. Check that the files are of one "
+            f"{_reasons(log.unanchored)}, which is too few. Check that the files are of one "
             "cohort, raise cohort.eqtl_threshold, or supply cohort.gene_order or cohort.regulators."
         )
     if not keep_others:
-        scores.drop(ledger.unanchored)
+        scores.drop(log.unanchored)
 
 
-def _require_genes(count: int, ledger: Ledger) -> None:
+def _require_genes(count: int, log: CohortLog) -> None:
     if count < limits.MIN_GENES:
         raise InputError(
             f"A network needs {limits.MIN_GENES} genes, and the cohort is left with {count}"
-            f"{_reasons(ledger.dropped_genes)}."
+            f"{_reasons(log.dropped_genes)}."
         )
 
 
@@ -145,7 +146,7 @@ def _cohort(
     scores: GeneScores,
     samples: list[str],
     anchors: Anchors | None,
-    knowledge: Knowledge,
+    known: GeneAnnotations,
     lost_dof: int,
 ) -> Cohort:
     genes = scores.genes.tolist()
@@ -162,5 +163,5 @@ def _cohort(
         genotypes=calls,
         anchors=names,
         lost_dof=lost_dof,
-        **knowledge.cohort_fields(genes),
+        **known.cohort_fields(genes),
     )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lassodag.cohort.ledger import counted, examples
+from lassodag.phrases import counted, examples
 
 _BLOCK_CELLS = 2**22
 

@@ -7,15 +7,16 @@ from collections.abc import Sequence
 import numpy as np
 import scipy.linalg
 
-from lassodag.cohort import columns, limits
-from lassodag.cohort.files.numbers import Decimals, NotANumberError, is_missing, looks_numeric
-from lassodag.cohort.files.options import ReadOptions
-from lassodag.cohort.files.table import Table, simplified
-from lassodag.cohort.identifiers import match_samples
-from lassodag.cohort.ledger import Ledger, counted, examples
 from lassodag.cohort.residuals import Covariates
 from lassodag.cohort.samples import SampleJoin
 from lassodag.errors import InputError
+from lassodag.io import columns, limits
+from lassodag.io.identifiers import match_samples
+from lassodag.io.log import ReadLog
+from lassodag.io.options import ReadOptions
+from lassodag.io.tables.numbers import Decimals, NotANumberError, is_missing, looks_numeric
+from lassodag.io.tables.table import Table, simplified
+from lassodag.phrases import counted, examples
 
 _ID_COLUMNS = (*columns.SAMPLE, "fid", "")
 _RANK_TOLERANCE = 1e-6  # proportions that sum to 1 do so only to the digits written
@@ -42,7 +43,7 @@ class CovariateTable:
 
     def join(self, samples: SampleJoin, names: Sequence[str] | None) -> None:
         """Find each sample's values. A sample that lacks one is dropped."""
-        table, ledger = self._table, self._table.options.ledger
+        table, log = self._table, self._table.options.log
         id_columns, known = self._id_columns(), samples.known_ids()
         in_rows = [[cells[column] for cells in self._rows] for column in id_columns]
         found_in_rows = max(len(match_samples(ids, known)) for ids in in_rows)
@@ -72,20 +73,20 @@ class CovariateTable:
             samples.drop(lacking, f"a covariate is missing ({name})")
             self._values.append((name, values))
         if lost := before - len(samples.kept):
-            ledger.warn(
+            log.warn(
                 f"{table.path}: {counted(lost, 'sample')} dropped for a missing covariate. Fill it "
                 "in, or leave the covariate out of cohort.covariate_names."
             )
 
     def encode(self, samples: list[str]) -> Covariates:
-        path, ledger = self._table.path, self._table.options.ledger
+        path, log = self._table.path, self._table.options.log
         named = [(name, [values[sample] for sample in samples]) for name, values in self._values]
         sample = (cell for _, cells in named for cell in cells[:50])
         decimals = Decimals(sample, self._table.options.decimal)
         encoded, numeric = [np.empty((len(samples), 0))], {}
         for name, cells in named:
-            with ledger.collecting():
-                encoded.append(_encode(f"{path}: {name}", cells, samples, decimals, ledger))
+            with log.collecting():
+                encoded.append(_encode(f"{path}: {name}", cells, samples, decimals, log))
                 if encoded[-1].shape[1] == 1:
                     numeric[name] = encoded[-1][:, 0]
         design = np.hstack(encoded)
@@ -93,7 +94,7 @@ class CovariateTable:
         design /= np.linalg.norm(design, axis=0)
         basis = scipy.linalg.orth(design, rcond=_RANK_TOLERANCE) if design.size else design
         if redundant := design.shape[1] - basis.shape[1]:
-            ledger.info(
+            log.info(
                 f"{path}: {counted(redundant, 'column')} determined by the others, and not counted."
             )
         if len(samples) - basis.shape[1] < limits.MIN_SAMPLES:
@@ -102,7 +103,7 @@ class CovariateTable:
                 f"{len(samples)} samples, and {limits.MIN_SAMPLES} must remain. List fewer in "
                 "cohort.covariate_names."
             )
-        ledger.counts["covariates read"] = len(named)
+        log.counts["covariates read"] = len(named)
         return Covariates(basis, numeric)
 
     def _id_columns(self) -> list[int]:
@@ -146,7 +147,7 @@ def _is_numeric(cells: list[str]) -> bool:
 
 
 def _encode(
-    source: str, cells: list[str], samples: list[str], decimals: Decimals, ledger: Ledger
+    source: str, cells: list[str], samples: list[str], decimals: Decimals, log: ReadLog
 ) -> np.ndarray:
     """One column for a number; for text, an indicator of each level but the first."""
     words = [unicodedata.normalize("NFKC", cell).casefold() for cell in cells]
@@ -164,14 +165,12 @@ def _encode(
         if np.ptp(values) > 0:
             return values[:, None]
     elif len(levels) == len(cells):
-        ledger.info(f"{source} is different text for every sample, so it is taken for an ID.")
+        log.info(f"{source} is different text for every sample, so it is taken for an ID.")
         return np.empty((len(cells), 0))
     elif len(levels) > 1:
-        ledger.info(f"{source} is text, with {len(levels)} categories ({examples(levels, 4)}).")
+        log.info(f"{source} is text, with {len(levels)} categories ({examples(levels, 4)}).")
         if len(lone := levels[np.bincount(codes) == 1]):
-            ledger.warn(
-                f"{source} has categories with one sample ({examples(lone)}). Are they typos?"
-            )
+            log.warn(f"{source} has categories with one sample ({examples(lone)}). Are they typos?")
         return (codes[:, None] == np.arange(1, len(levels))).astype(float)
-    ledger.info(f"{source} is constant, and not used.")
+    log.info(f"{source} is constant, and not used.")
     return np.empty((len(cells), 0))

@@ -6,14 +6,14 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from lassodag.cohort import limits
 from lassodag.cohort.cleaning import copies, describe_missing, tie_reasons, tied_shares
-from lassodag.cohort.genotypes.calls import MISSING_CODES, hard_calls, impossible
-from lassodag.cohort.identifiers import refuse_repeats
-from lassodag.cohort.ledger import counted, examples
 from lassodag.cohort.model import Cohort
 from lassodag.cohort.ranks import rank_normalize
 from lassodag.errors import InputError
+from lassodag.io import limits
+from lassodag.io.genotypes.calls import MISSING_CODES, hard_calls, impossible
+from lassodag.io.identifiers import refuse_repeats
+from lassodag.phrases import counted, examples
 
 # As the config's defaults.
 _MAX_TIED_SHARE = 0.5

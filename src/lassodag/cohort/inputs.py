@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from lassodag.io.genotypes.filesets import plink_files
+
 FILE_KEYS = (
     "expression",
     "genotypes",
@@ -18,7 +20,6 @@ FILE_KEYS = (
     "regulators",
 )
 ORDER_KEYS = ("genotypes", "gene_order", "prior", "regulators")  # each can put the genes in order
-_PLINK_SUFFIXES = ((".pgen", ".pvar", ".psam"), (".bed", ".bim", ".fam"))
 
 
 def input_files(settings: Mapping[str, Any]) -> list[str]:
@@ -39,22 +40,6 @@ def named_paths(settings: Mapping[str, Any], key: str) -> list[str]:
     value = settings.get(key) or []
     paths = value if isinstance(value, list) else [value]
     return [_home_expanded(str(path)) for path in paths]
-
-
-def plink_files(path: str) -> list[str] | None:
-    """The genotype, variant and sample files of the PLINK set that `path` names, if it does."""
-    for suffixes in _PLINK_SUFFIXES:
-        if path.endswith(suffixes):
-            prefix = path.rsplit(".", 1)[0]
-        elif not Path(path).is_file() and Path(path + suffixes[0]).is_file():
-            prefix = path
-        else:
-            continue
-        calls, variants, samples = (prefix + suffix for suffix in suffixes)
-        if not Path(variants).is_file() and Path(variants + ".zst").is_file():
-            variants += ".zst"
-        return [calls, variants, samples]
-    return None
 
 
 def _home_expanded(path: str) -> str:

@@ -3,13 +3,14 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from lassodag.cohort.expression import Expression
-from lassodag.cohort.files.numbers import is_missing
-from lassodag.cohort.files.options import ReadOptions
-from lassodag.cohort.files.table import Table
-from lassodag.cohort.identifiers import match_samples, note_inexact, refuse_repeats
-from lassodag.cohort.ledger import Ledger, counted, examples
+from lassodag.cohort.log import CohortLog
 from lassodag.errors import InputError
+from lassodag.io.expression.matrix import Expression
+from lassodag.io.identifiers import match_samples, note_inexact, refuse_repeats
+from lassodag.io.options import ReadOptions
+from lassodag.io.tables.numbers import is_missing
+from lassodag.io.tables.table import Table
+from lassodag.phrases import counted, examples
 
 _GENOTYPE_WORDS = ("geno", "dna", "vcf", "plink", "iid", "donor", "individual", "subject")
 
@@ -34,13 +35,13 @@ class SampleMap:
     def ids(self) -> set[str]:
         return {cell for column in self.columns for cell in column}
 
-    def translations(self, expression: Expression, ledger: Ledger) -> list[list[tuple[str, str]]]:
+    def translations(self, expression: Expression, log: CohortLog) -> list[list[tuple[str, str]]]:
         """For each other column, its (expression sample, ID) pairs; genotypes' columns first."""
         matches = [match_samples(column, expression.samples) for column in self.columns]
         own = max(range(len(matches)), key=lambda column: len(matches[column]))
         if not matches[own]:
             raise _nothing_shared(expression, self.path, self.columns[0][1:] or self.columns[0])
-        note_inexact(matches[own], self.path, "sample", ledger)
+        note_inexact(matches[own], self.path, "sample", log)
         return [
             sorted(
                 {
@@ -57,11 +58,11 @@ class SampleMap:
 class SampleJoin:
     """The expression's samples, less those that a file lacks."""
 
-    def __init__(self, expression: Expression, sample_map: SampleMap | None, ledger: Ledger):
-        self._expression, self._map, self._ledger = expression, sample_map, ledger
+    def __init__(self, expression: Expression, sample_map: SampleMap | None, log: CohortLog):
+        self._expression, self._map, self._log = expression, sample_map, log
         self._kept = set(expression.samples)
         self._direct = [(sample, sample) for sample in expression.samples]
-        self._mapped = sample_map.translations(expression, ledger) if sample_map else []
+        self._mapped = sample_map.translations(expression, log) if sample_map else []
         if sample_map:
             listed = {sample for pairs in self._mapped for sample, _ in pairs}
             self.drop(self._kept - listed, f"not in {sample_map.path}")
@@ -78,7 +79,7 @@ class SampleJoin:
         return {name for pairs in (self._direct, *self._mapped) for _, name in pairs}
 
     def drop(self, samples: set[str], reason: str) -> None:
-        self._ledger.dropped_samples |= dict.fromkeys(samples & self._kept, reason)
+        self._log.dropped_samples |= dict.fromkeys(samples & self._kept, reason)
         self._kept -= samples
 
     def link(
@@ -110,12 +111,12 @@ class SampleJoin:
         refuse_repeats((name for name in ids if name in used), path, "sample")
         pairs = [(sample, matched[name]) for sample, name in routes[route] if name in matched]
         self._refuse_replicates(pairs)
-        note_inexact(matched, path, "sample", self._ledger)
+        note_inexact(matched, path, "sample", self._log)
 
         self.drop(self._kept - {sample for sample, _ in pairs}, f"not in {path}")
         known = self.known_ids()
         for name in set(ids) - used - known:
-            self._ledger.dropped_samples.setdefault(name, "no expression")
+            self._log.dropped_samples.setdefault(name, "no expression")
         place = {name: index for index, name in enumerate(ids)}
         return spelling, {sample: place[name] for sample, name in pairs}
 

@@ -6,19 +6,20 @@ from typing import Any
 import numpy as np
 
 from lassodag.cohort import cleaning
-from lassodag.cohort.expression import Expression
-from lassodag.cohort.identifiers import match_genes, note_inexact
-from lassodag.cohort.ledger import Ledger, counted, examples
+from lassodag.cohort.log import CohortLog
 from lassodag.cohort.ranks import rank_normalize
 from lassodag.cohort.residuals import Covariates
 from lassodag.errors import InputError
+from lassodag.io.expression.matrix import Expression
+from lassodag.io.identifiers import match_genes, note_inexact
 from lassodag.parallel import map_threads
+from lassodag.phrases import counted, examples
 
 _UNEVEN_LIBRARIES = 1.25  # the 95th percentile of the samples' totals over the 5th
 
 
 def find_genes(
-    names: Iterable[str], path: str, expression: Expression, ledger: Ledger
+    names: Iterable[str], path: str, expression: Expression, log: CohortLog
 ) -> dict[str, str]:
     """The expression's ID for each of a file's genes that it has."""
     names = list(names)
@@ -28,9 +29,9 @@ def find_genes(
             f"No gene is in both {expression.path} ({examples(expression.genes, 3)}) and {path} "
             f"({examples(names, 3)}). Use the same kind of ID in both."
         )
-    note_inexact(matched, path, "gene", ledger)
+    note_inexact(matched, path, "gene", log)
     if absent := sorted(set(names) - matched.keys()):
-        ledger.info(
+        log.info(
             f"{path}: {counted(len(absent), 'gene')} not in the expression ({examples(absent, 3)})."
         )
     return matched
@@ -40,28 +41,26 @@ class GeneScores:
     """The genes that are still in, sorted by ID, with their values in the matched samples."""
 
     def __init__(
-        self, expression: Expression, genes: Collection[str], samples: list[str], ledger: Ledger
+        self, expression: Expression, genes: Collection[str], samples: list[str], log: CohortLog
     ) -> None:
-        self._path, self._samples, self._ledger = expression.path, np.array(samples), ledger
+        self._path, self._samples, self._log = expression.path, np.array(samples), log
         self.genes = np.array(sorted(genes), dtype=str)
         rows = _places(samples, expression.samples)
         columns = _places(self.genes.tolist(), expression.genes)
         self.values = expression.values.T[np.ix_(columns, rows)].T  # each gene is contiguous
-        _check_library_sizes(expression, rows, ledger)
+        _check_library_sizes(expression, rows, log)
 
     def drop(self, reasons: Mapping[str, str]) -> None:
         kept = np.array([gene not in reasons for gene in self.genes.tolist()], dtype=bool)
         if not kept.all():
-            self._ledger.dropped_genes |= {
-                gene: reasons[gene] for gene in self.genes[~kept].tolist()
-            }
+            self._log.dropped_genes |= {gene: reasons[gene] for gene in self.genes[~kept].tolist()}
             self.genes, self.values = self.genes[kept], self.values.T[kept].T
 
     def normalize(self, settings: Mapping[str, Any], preferred: Collection[str]) -> None:
         """Drop what ranks would disguise, then rank. Of identical genes, a preferred one stays."""
         self._handle_missing(settings["missing_expression"])
         shares = cleaning.tied_shares(self.values)
-        self._ledger.tied_share = dict(zip(self.genes.tolist(), shares.tolist(), strict=True))
+        self._log.tied_share = dict(zip(self.genes.tolist(), shares.tolist(), strict=True))
         reasons = cleaning.tie_reasons(shares, settings["max_tied_share"]).tolist()
         self.drop({g: why for g, why in zip(self.genes.tolist(), reasons, strict=True) if why})
         self._check_repeated_samples()
@@ -76,7 +75,7 @@ class GeneScores:
         [varies] = map_threads(covariates.regress_out, [self.values], threads=1)
         self.drop(dict.fromkeys(self.genes[~varies].tolist(), "determined by the covariates"))
         if curved := covariates.curved(self.values):
-            self._ledger.warn(
+            self._log.warn(
                 f"Expression follows {examples(curved)} along a curve, which regression leaves in, "
                 "and which can make false edges. Take the log of a skewed covariate, remove "
                 "outlying samples, or give the covariate as 5 to 10 categories."
@@ -96,7 +95,7 @@ class GeneScores:
             self.drop(dict.fromkeys(affected.tolist(), "a missing or infinite value"))
         else:
             cleaning.impute(self.values)
-            self._ledger.warn(f"{self._path}: imputed {missing}.")
+            self._log.warn(f"{self._path}: imputed {missing}.")
 
     def _check_repeated_samples(self) -> None:
         if len(self.genes) < 20:  # so few values may agree by chance
@@ -104,7 +103,7 @@ class GeneScores:
         sampled = self.values[:, :: max(1, len(self.genes) // 500)]
         copies = cleaning.copies(sampled.T, np.zeros(len(self._samples), dtype=bool))
         if pairs := [f"{self._samples[j]} = {self._samples[i]}" for i, j in copies.items()]:
-            self._ledger.warn(
+            self._log.warn(
                 f"{self._path} has samples with the same values ({examples(pairs, 3)}). Repeated "
                 "samples make p-values too small: keep one of each."
             )
@@ -115,7 +114,7 @@ def _places(wanted: list[str], ids: list[str]) -> np.ndarray:
     return np.array([place[name] for name in wanted], dtype=int)
 
 
-def _check_library_sizes(expression: Expression, rows: np.ndarray, ledger: Ledger) -> None:
+def _check_library_sizes(expression: Expression, rows: np.ndarray, log: CohortLog) -> None:
     totals = np.zeros(len(rows))
     whole = True
     for block in cleaning.column_blocks(expression.values):
@@ -128,7 +127,7 @@ def _check_library_sizes(expression: Expression, rows: np.ndarray, ledger: Ledge
     estimated_counts = genes >= 1000 and totals.mean() > 100 * genes  # too large for logs or TPM
     low, high = np.percentile(totals, [5, 95])
     if (whole or estimated_counts) and high > _UNEVEN_LIBRARIES * low:
-        ledger.warn(
+        log.warn(
             f"{expression.path} looks like raw counts: its library sizes run from "
             f"{totals.min():,.0f} to {totals.max():,.0f}. Unequal depth correlates all genes, and "
             "makes false edges. Normalise the counts first, for example by TMM."

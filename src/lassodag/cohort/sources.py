@@ -5,23 +5,28 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from lassodag.cohort.covariates import CovariateTable
-from lassodag.cohort.eqtls.tables import EqtlTable, read_eqtls
-from lassodag.cohort.expression import Expression, read_matrix
-from lassodag.cohort.files.options import ReadOptions
-from lassodag.cohort.genotypes.source import open_genotypes
-from lassodag.cohort.genotypes.variant import GenotypeFile
 from lassodag.cohort.inputs import ORDER_KEYS, named_paths
-from lassodag.cohort.ledger import Ledger
-from lassodag.cohort.positions import Span, read_gene_positions, read_variant_positions
-from lassodag.cohort.priors import read_edge_list, read_gene_list, read_gene_order, refuse_cycle
+from lassodag.cohort.log import CohortLog
 from lassodag.cohort.samples import SampleMap
+from lassodag.io.annotations.positions import Span, read_gene_positions, read_variant_positions
+from lassodag.io.annotations.priors import (
+    read_edge_list,
+    read_gene_list,
+    read_gene_order,
+    refuse_cycle,
+)
+from lassodag.io.eqtls.tables import EqtlTable, read_eqtls
+from lassodag.io.expression.matrix import Expression, read_matrix
+from lassodag.io.genotypes.source import open_genotypes
+from lassodag.io.genotypes.variant import GenotypeFile
+from lassodag.io.options import ReadOptions
 
 Content = TypeVar("Content")
 
 
 @dataclass(frozen=True)
 class Sources:
-    """A field is empty if its key is unset, or if the ledger has a problem with its file."""
+    """A field is empty if its key is unset, or if the log has a problem with its file."""
 
     expression: Expression
     genotypes: list[GenotypeFile]
@@ -36,24 +41,24 @@ class Sources:
     regulators: list[str] | None
 
 
-def open_sources(settings: Mapping[str, Any], needs_order: bool, ledger: Ledger) -> Sources:
-    """Problems go in the ledger. They are raised here only if the expression has one."""
-    options = ReadOptions(settings["decimal"], settings["encoding"], settings["sheet"], ledger)
-    _check_keys(settings, needs_order, ledger)
+def open_sources(settings: Mapping[str, Any], needs_order: bool, log: CohortLog) -> Sources:
+    """Problems go in the log. They are raised here only if the expression has one."""
+    options = ReadOptions(settings["decimal"], settings["encoding"], settings["sheet"], log)
+    _check_keys(settings, needs_order, log)
 
     def read(key: str, reader: Callable[[str, ReadOptions], Content]) -> Content | None:
         for path in named_paths(settings, key):
-            with ledger.collecting():
+            with log.collecting():
                 return reader(path, options)
         return None
 
     matrix = read("expression", read_matrix)
     genotypes, eqtls = [], None
     for path in named_paths(settings, "genotypes"):
-        with ledger.collecting():
+        with log.collecting():
             genotypes.append(open_genotypes(path, options, settings["missing_call_codes"]))
     if paths := named_paths(settings, "eqtls"):
-        with ledger.collecting():
+        with log.collecting():
             eqtls = read_eqtls(paths, options, settings["eqtl_threshold"], settings["eqtl_columns"])
     files: dict[str, Any] = {
         "gene_positions": read("gene_positions", read_gene_positions),
@@ -74,10 +79,10 @@ def open_sources(settings: Mapping[str, Any], needs_order: bool, ledger: Ledger)
     for key in ("gene_positions", "genes", "gene_order", "regulators"):
         genes.update(files[key] or ())
     if matrix is not None:
-        with ledger.collecting():
+        with log.collecting():
             expression = matrix.oriented(settings["samples_in"], samples, genes)
             return Sources(expression, genotypes, eqtls, **files)
-    raise ledger.error()
+    raise log.error()
 
 
 def _read_prior(path: str, options: ReadOptions) -> list[tuple[str, str]]:
@@ -86,8 +91,8 @@ def _read_prior(path: str, options: ReadOptions) -> list[tuple[str, str]]:
     return edges
 
 
-def _check_keys(settings: Mapping[str, Any], needs_order: bool, ledger: Ledger) -> None:
-    problems = ledger.problems
+def _check_keys(settings: Mapping[str, Any], needs_order: bool, log: CohortLog) -> None:
+    problems = log.problems
     if not settings["expression"]:
         problems.append("cohort.expression is not set. Name the file of expression values.")
     if needs_order and not any(settings[key] for key in ORDER_KEYS):
@@ -104,4 +109,4 @@ def _check_keys(settings: Mapping[str, Any], needs_order: bool, ledger: Ledger) 
         if settings[key] and not settings["genotypes"]:
             problems.append(f"cohort.{key} is of use only with cohort.genotypes, which is not set.")
     if settings["eqtls"] and settings["gene_positions"]:
-        ledger.info("The anchors come from cohort.eqtls, so cohort.gene_positions is not used.")
+        log.info("The anchors come from cohort.eqtls, so cohort.gene_positions is not used.")

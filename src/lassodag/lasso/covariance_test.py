@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lassodag.lasso import checks
-from lassodag.lasso.design import Design
-from lassodag.lasso.path import LassoPath, lasso_path
+from lassodag.lasso.solver.design import Design
+from lassodag.lasso.solver.path import LassoPath, lasso_path
 
 
 def covtest(X: ArrayLike, y: ArrayLike, *, sigma: float | None = None) -> np.ndarray:

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from lassodag.errors import InputError
 from lassodag.lasso import checks
-from lassodag.lasso.design import Design
+from lassodag.lasso.solver.design import Design
 from lassodag.lasso.targets import target_log_pvalues
 from lassodag.parallel import map_threads
 

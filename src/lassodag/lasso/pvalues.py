@@ -5,10 +5,10 @@ from numpy.typing import ArrayLike
 
 from lassodag.errors import InputError
 from lassodag.lasso import checks
-from lassodag.lasso.design import Design
 from lassodag.lasso.nulls import normal_log_p, spherical_log_p, weakest_correlation
-from lassodag.lasso.path import LassoPath, lasso_path
 from lassodag.lasso.simulated import simulated_log_pvalues
+from lassodag.lasso.solver.design import Design
+from lassodag.lasso.solver.path import LassoPath, lasso_path
 
 _NULLS = ("spherical", "normal", "simulated")
 

@@ -5,8 +5,8 @@ from numpy.typing import ArrayLike
 from scipy.special import log_ndtr
 
 from lassodag.lasso import checks
-from lassodag.lasso.design import Design
-from lassodag.lasso.path import LassoPath, lasso_path
+from lassodag.lasso.solver.design import Design
+from lassodag.lasso.solver.path import LassoPath, lasso_path
 
 
 def selective_inference(

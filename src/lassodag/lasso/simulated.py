@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import linalg
 
-from lassodag.lasso.path import LassoPath
+from lassodag.lasso.solver.path import LassoPath
 
 _DRAWS = 10_000
 _DRAWS_AT_ONCE = 1_000

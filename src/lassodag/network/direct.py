@@ -14,8 +14,8 @@ from lassodag.cohort.model import Cohort
 from lassodag.lasso.nulls import spherical_log_p
 from lassodag.network.pvalues import PValues
 from lassodag.order.candidates import Candidates
-from lassodag.order.factors import evenly_spaced, without_factors
-from lassodag.order.gene_models import (
+from lassodag.parallel import map_threads
+from lassodag.regression.gene_models import (
     POOL_START,
     GeneModels,
     Pools,
@@ -23,8 +23,8 @@ from lassodag.order.gene_models import (
     most_correlated,
     unit_rows,
 )
-from lassodag.order.stepwise import NEGLIGIBLE
-from lassodag.parallel import map_threads
+from lassodag.regression.hidden_factors import evenly_spaced, without_factors
+from lassodag.regression.stepwise import NEGLIGIBLE
 
 SCREEN_P = 0.005  # the lasso's edges up to this p make each target's first pool
 _ADDED_AT_ONCE = 25

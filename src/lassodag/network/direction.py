@@ -7,10 +7,10 @@ from lassodag.network.direct import regulator_lists
 from lassodag.network.multiple_testing import log_qvalues
 from lassodag.network.pvalues import PValues
 from lassodag.order.candidates import Candidates
-from lassodag.order.factors import without_factors
-from lassodag.order.gene_models import BARRED, FORCED, OPTIONAL, GeneModels
-from lassodag.order.stepwise import best_model
 from lassodag.parallel import map_threads
+from lassodag.regression.gene_models import BARRED, FORCED, OPTIONAL, GeneModels
+from lassodag.regression.hidden_factors import without_factors
+from lassodag.regression.stepwise import best_model
 
 _PARENT_Q = 0.05
 

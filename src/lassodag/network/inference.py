@@ -12,7 +12,7 @@ from lassodag.network.direct import direct_pvalues
 from lassodag.network.edges import edge_table
 from lassodag.network.regressions import lasso_pvalues
 from lassodag.order.choose import choose_candidates
-from lassodag.order.refine import refined_candidates
+from lassodag.order.refine.search import refined_candidates
 
 
 def infer_network(

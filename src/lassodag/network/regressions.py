@@ -5,8 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from lassodag.cohort.model import Cohort
-from lassodag.lasso.design import Design
-from lassodag.lasso.targets import target_log_pvalues
+from lassodag.lasso.targets import Design, target_log_pvalues
 from lassodag.network.pvalues import PValues
 from lassodag.order.candidates import Candidates
 from lassodag.parallel import map_threads

@@ -9,9 +9,9 @@ import numpy as np
 from lassodag.cohort.model import Cohort
 from lassodag.errors import InputError
 from lassodag.order.candidates import Candidates
-from lassodag.order.greedy import greedy_order
-from lassodag.order.libfindr import libfindr_order, load_libfindr
-from lassodag.order.pairwise import pairwise_probabilities
+from lassodag.order.findr.greedy import greedy_order
+from lassodag.order.findr.libfindr import libfindr_order, load_libfindr
+from lassodag.order.findr.pairwise import pairwise_probabilities
 
 
 def choose_candidates(

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from lassodag.cohort.geuvadis import describe_source
+from lassodag.datasets.geuvadis import describe_source
 from lassodag.errors import InputError
-from lassodag.order.refine import refinement_caveat
+from lassodag.order.refine.search import refinement_caveat
 from lassodag.pipeline.datasets import Shape
-from lassodag.pipeline.estimate import estimate
+from lassodag.pipeline.resources.estimate import estimate
 from lassodag.pipeline.sources import configured_cohort
 from lassodag.pipeline.startup import checked_config
 

@@ -71,7 +71,7 @@ class ConfigChoice:
 
 def snakemake_command(args: argparse.Namespace, rest: list[str]) -> list[str]:
     """`rest` holds the targets, and the options that are Snakemake's alone."""
-    from lassodag.pipeline.config import load_config, read_config
+    from lassodag.pipeline.config.loading import load_config, read_config
 
     chosen = ConfigChoice.of(args)
     if chosen.file:

@@ -6,7 +6,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from lassodag import __version__
-from lassodag.pipeline.config import Config, results_folder
+from lassodag.pipeline.config.loading import Config, results_folder
 from lassodag.pipeline.logs import warnings_in
 from lassodag.storage import load_record, save_record
 

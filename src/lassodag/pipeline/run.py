@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from lassodag.errors import InputError
-from lassodag.pipeline import costs
-from lassodag.pipeline.batches import batches_by_cost, batches_by_count
-from lassodag.pipeline.config import Config, results_folder
-from lassodag.pipeline.costs import Cost
+from lassodag.pipeline.config.loading import Config, results_folder
 from lassodag.pipeline.datasets import Shape, cohort_shape, dataset_shape
+from lassodag.pipeline.resources import costs
+from lassodag.pipeline.resources.batches import batches_by_cost, batches_by_count
+from lassodag.pipeline.resources.costs import Cost
 
 CostModel = Callable[[Shape], Cost]
 

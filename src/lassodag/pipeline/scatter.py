@@ -10,10 +10,9 @@ from typing import Any
 import numpy as np
 
 from lassodag.cohort.model import Cohort
-from lassodag.cohort.null import null_expression
+from lassodag.datasets.null import null_expression
 from lassodag.errors import UnreadableResultError
-from lassodag.lasso.design import Design
-from lassodag.lasso.targets import target_log_pvalues
+from lassodag.lasso.targets import Design, target_log_pvalues
 from lassodag.network.pvalues import PValues
 from lassodag.network.regressions import ordered_design, predictors_of
 from lassodag.order.candidates import Candidates

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from lassodag.cohort.account import Account
 from lassodag.cohort.assemble import read_cohort
-from lassodag.cohort.geuvadis import describe_source, geuvadis_cohort
 from lassodag.cohort.model import Cohort
-from lassodag.pipeline.config import Config, results_folder
+from lassodag.datasets.geuvadis import describe_source, geuvadis_cohort
+from lassodag.pipeline.config.loading import Config, results_folder
 from lassodag.pipeline.startup import cohort_files
 from lassodag.storage import save_record
 

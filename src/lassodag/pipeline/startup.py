@@ -11,7 +11,7 @@ from typing import Any
 
 from lassodag.cohort.inputs import input_files
 from lassodag.errors import InputError
-from lassodag.pipeline.config import (
+from lassodag.pipeline.config.loading import (
     Config,
     load_config,
     merged,

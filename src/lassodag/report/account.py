@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from lassodag.cohort.ledger import examples
+from lassodag.phrases import examples
 from lassodag.report.cells import Table, read_result
 
 

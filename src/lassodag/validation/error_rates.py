@@ -6,12 +6,12 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import pandas as pd
 
-from lassodag.cohort.simulate import Simulation, simulate_cohort
+from lassodag.datasets.linear import Simulation, simulate_cohort
 from lassodag.network.direction import direction_support
 from lassodag.network.pvalues import PValues
 from lassodag.order.candidates import Candidates
 from lassodag.order.choose import choose_candidates
-from lassodag.order.refine import refined_candidates
+from lassodag.order.refine.search import refined_candidates
 from lassodag.validation.networks import Edges, discoveries, edges_at, evidence_of, pearson_pvalues
 
 NOMINAL_RATES = (0.01, 0.02, 0.05, 0.1, 0.2)

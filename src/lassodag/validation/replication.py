@@ -11,7 +11,7 @@ from lassodag.cohort.model import Cohort
 from lassodag.network.direction import direction_support
 from lassodag.order.candidates import Candidates
 from lassodag.order.choose import choose_candidates
-from lassodag.order.refine import refined_candidates
+from lassodag.order.refine.search import refined_candidates
 from lassodag.validation.networks import Edges, discoveries, edges_at, evidence_of
 
 MIN_SAMPLES = 40  # beyond the covariates

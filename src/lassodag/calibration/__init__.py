@@ -1,0 +1,1 @@
+"""The paper's four tests of false discovery control, on any scores."""

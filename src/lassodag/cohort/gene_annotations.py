@@ -1,0 +1,100 @@
+"""What the other files say about the expression's genes, under the expression's IDs."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from lassodag.cohort.inputs import named_paths
+from lassodag.cohort.log import CohortLog
+from lassodag.cohort.selection import find_genes
+from lassodag.cohort.sources import Sources
+from lassodag.errors import InputError
+from lassodag.io.annotations.positions import Span
+from lassodag.io.eqtls.tables import Eqtl
+
+
+@dataclass
+class GeneAnnotations:
+    genes: set[str]  # those that the user's lists keep
+    symbols: dict[str, str]
+    spans: dict[str, Span]
+    eqtls: dict[str, list[Eqtl]] | None = None
+    order: list[str] | None = None
+    prior: list[tuple[str, str]] | None = None
+    regulators: set[str] | None = None
+
+    @classmethod
+    def match(
+        cls, sources: Sources, settings: Mapping[str, Any], log: CohortLog
+    ) -> "GeneAnnotations":
+        """A file that shares no gene with the expression becomes a problem in the log."""
+        expression = sources.expression
+        self = cls(set(expression.genes), dict(expression.symbols), expression.spans)
+
+        def find(key: str, names: Iterable[str] | None) -> dict[str, str]:
+            if names is not None:
+                with log.collecting():
+                    return find_genes(names, named_paths(settings, key)[0], expression, log)
+            return {}
+
+        def keep_only(key: str, genes: Iterable[str]) -> None:
+            others = self.genes - set(genes)
+            log.dropped_genes |= dict.fromkeys(others, f"not in {named_paths(settings, key)[0]}")
+            self.genes -= others
+
+        if table := sources.eqtls:
+            ids = find("eqtls", table.best)
+            self.eqtls = {gene: table.best[name] for name, gene in ids.items()}
+            symbols = {ids[name]: symbol for name, symbol in table.symbols.items() if name in ids}
+            self.symbols = symbols | self.symbols
+        elif spans := sources.gene_positions:
+            self.spans = {gene: spans[name] for name, gene in find("gene_positions", spans).items()}
+        if ids := find("genes", sources.genes):
+            keep_only("genes", ids.values())
+        if ids := find("regulators", sources.regulators):
+            self.regulators = set(ids.values())
+        if ids := find("gene_order", sources.gene_order):
+            self.order = [ids[name] for name in sources.gene_order or () if name in ids]
+            if self.regulators is None and not settings["keep_unanchored"]:
+                keep_only("gene_order", self.order)
+        edges = sources.prior or []
+        if ids := find("prior", sorted({gene for edge in edges for gene in edge}) or None):
+            self.prior = [(ids[a], ids[b]) for a, b in edges if a in ids and b in ids]
+            log.counts["edges in the prior file"] = len(edges)
+            keep_only("prior", ids.values())
+        return self
+
+    @property
+    def gives_order(self) -> bool:
+        return self.order is not None or self.prior is not None
+
+    def likely_regulators(self) -> set[str]:
+        if self.regulators is not None:
+            return self.regulators
+        return {gene for gene, listed in (self.eqtls or {}).items() if listed}
+
+    def cohort_fields(self, genes: list[str]) -> dict[str, Any]:
+        """The fields of a Cohort with these genes."""
+        place = {gene: index for index, gene in enumerate(genes)}
+        fields: dict[str, Any] = {}
+        if any(self.symbols.get(gene, gene) != gene for gene in genes):
+            fields["symbols"] = np.array([self.symbols.get(gene, gene) for gene in genes])
+        if self.order is not None:
+            order = [place[gene] for gene in self.order if gene in place]
+            if not order:
+                raise InputError("No gene of cohort.gene_order is among those that can be used.")
+            fields["gene_order"] = np.array(order)
+        if self.prior is not None:
+            edges = [(place[a], place[b]) for a, b in self.prior if a in place and b in place]
+            if not edges:
+                raise InputError("No edge of cohort.prior joins two genes that can be used.")
+            fields["prior_edges"] = np.array(sorted(edges))
+        if self.regulators is not None:
+            fields["regulators"] = np.array([gene in self.regulators for gene in genes])
+            if not fields["regulators"].any():
+                raise InputError(
+                    "None of the listed regulators is among the genes that can be used."
+                )
+        return fields

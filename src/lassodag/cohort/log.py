@@ -1,0 +1,16 @@
+"""What is recorded while a cohort is put together, for its account."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from lassodag.io.log import ReadLog
+
+
+@dataclass
+class CohortLog(ReadLog):
+    dropped_genes: dict[str, str] = field(default_factory=dict)  # ID: reason
+    dropped_samples: dict[str, str] = field(default_factory=dict)
+    unanchored: dict[str, str] = field(default_factory=dict)  # gene: why it has no anchor
+    tied_share: dict[str, float] = field(default_factory=dict)  # before covariates hide the ties
+    eqtls: pd.DataFrame | None = None

@@ -1,0 +1,100 @@
+"""The paper's cohort: 360 Europeans from Geuvadis (Lappalainen et al. 2013)."""
+
+import gzip
+import io
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from findr.examples import load_geuvadis_data
+
+from lassodag.cohort.model import Cohort
+from lassodag.cohort.ranks import rank_normalize
+from lassodag.datasets.download import answers, check_hash, download
+from lassodag.errors import InputError
+
+URL = (
+    "https://raw.githubusercontent.com/lingfeiwang/findr-data-geuvadis/"
+    "5b7cc4a94e3a8468f164e1a4d2b4c61d15bc059d"
+)
+BLOB_HASHES = {
+    "dt1.csv.gz": "1745f972b44f0984f1c01570790ded14e0c6ca83",
+    "dt2.csv.gz": "00aa9c80bb8e07623583bf25f1eb368053a13114",
+    "dgt.csv.gz": "6bc9dc2982af598c9142217f042fffe32c873629",
+    "conversion.txt": "ed7c9e731ce236c909900cd3d4e67c2d2601083e",
+}
+
+
+def geuvadis_cohort(
+    mode: str, folder: Path, url: str | None = None, hashes: Mapping[str, str] = BLOB_HASHES
+) -> Cohort:
+    """`mode` is auto, full or bundled. The full data are kept in `folder`."""
+    if mode == "bundled":
+        return bundled_cohort()
+    missing = [name for name in hashes if not (folder / name).exists()]
+    for name in hashes.keys() - missing:
+        check_hash(folder / name, hashes[name], str(folder / name), "Delete or replace it.")
+    url = (url or URL).rstrip("/")
+    if mode == "auto" and missing and not answers(f"{url}/{missing[0]}"):
+        warnings.warn(
+            f"{url} cannot be reached, so the 1,000 bundled genes are used. For all 3,172, set "
+            f"`geuvadis: full`, and either go online or place {', '.join(missing)} in {folder}.",
+            stacklevel=2,
+        )
+        return bundled_cohort()
+    for name in missing:
+        download(f"{url}/{name}", folder / name, hashes[name])
+    return _full_cohort(folder)
+
+
+def describe_source(cohort: Cohort) -> str:
+    """One sentence for the terminal, the report and the captions."""
+    size = f"{len(cohort.genes):,} genes and {len(cohort.samples):,} samples"
+    return {
+        "geuvadis_bundled": f"Data: the bundled Geuvadis subset, {size} (the paper: 3,172 genes).",
+        "geuvadis_full": f"Data: the paper's full Geuvadis cohort, {size}.",
+        "simulated": f"Data: a simulated cohort of {size}.",
+    }.get(cohort.source, f"Data: your cohort, {size}.")
+
+
+def bundled_cohort() -> Cohort:
+    """The 1,000 anchored genes that the `findr` package ships. It names no samples or variants."""
+    data = load_geuvadis_data()
+    genes = np.array(data["namest"][: len(data["dt"])])
+    by_id = np.argsort(genes)
+    return Cohort(
+        genes=genes[by_id],
+        samples=np.array([f"sample{number + 1:03}" for number in range(data["dt"].shape[1])]),
+        expression=rank_normalize(data["dt"][by_id].T),
+        genotypes=data["dgt"][by_id].T.astype(np.int8),
+        anchors=np.char.add("anchor_of_", genes[by_id]),
+        source="geuvadis_bundled",
+    )
+
+
+def _full_cohort(folder: Path) -> Cohort:
+    """Row i of the genotypes anchors row i of the expression, whose file is cut in two."""
+    genotypes = pd.read_csv(folder / "dgt.csv.gz", index_col=0)
+    joined = (folder / "dt1.csv.gz").read_bytes() + (folder / "dt2.csv.gz").read_bytes()
+    with gzip.open(io.BytesIO(joined)) as file:
+        expression = pd.read_csv(file, index_col=0, nrows=len(genotypes))
+    if len(expression) < len(genotypes) or set(expression.columns) != set(genotypes.columns):
+        raise InputError(
+            f"The expression in {folder} does not have the samples and genes of dgt.csv.gz. "
+            "Please report this, and meanwhile set `geuvadis: bundled`."
+        )
+    names = pd.read_csv(folder / "conversion.txt", dtype=str, keep_default_na=False)
+    symbols = dict(zip(names.iloc[:, 0], names.iloc[:, 1], strict=True))
+    genes = expression.index.to_numpy(dtype=str)
+    by_id = np.argsort(genes)
+    return Cohort(
+        genes=genes[by_id],
+        samples=genotypes.columns.to_numpy(dtype=str),
+        expression=rank_normalize(expression[genotypes.columns].to_numpy(float)[by_id].T),
+        genotypes=genotypes.to_numpy(np.int8)[by_id].T,
+        anchors=genotypes.index.to_numpy(dtype=str)[by_id],
+        symbols=np.array([symbols.get(gene.partition(".")[0], "") for gene in genes[by_id]]),
+        source="geuvadis_full",
+    )

@@ -1,0 +1,14 @@
+"""The variants that stand for genes."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+
+@dataclass(frozen=True)
+class Anchors:
+    calls: dict[str, np.ndarray]  # of the genes that have an anchor
+    table: pd.DataFrame  # gene, variant, significance and more; it may list other genes too
+    unanchored: dict[str, str]  # gene: why it has no anchor
+    places: dict[str, tuple[str, int]] = field(default_factory=dict)  # chromosome and position

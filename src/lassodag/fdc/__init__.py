@@ -1,1 +1,0 @@
-"""The paper's tests of false discovery control, and how its numbers compare with ours."""

@@ -1,1 +1,0 @@
-"""Panels, and the figures made of them. Every figure is drawn from tables."""

@@ -1,0 +1,1 @@
+"""From bytes to labelled tables. Readers know formats, and nothing of cohorts."""

@@ -1,0 +1,1 @@
+"""Tables that describe genes, variants and samples."""

@@ -1,0 +1,1 @@
+"""The eQTL tables of other programs."""

@@ -1,0 +1,38 @@
+"""The largest and smallest inputs that are accepted."""
+
+import psutil
+
+from lassodag.errors import InputError
+from lassodag.phrases import counted
+
+MAX_GENES = 100_000
+MAX_SAMPLES = 100_000
+MIN_GENES = 2
+MIN_SAMPLES = 10  # after the degrees of freedom that covariates take
+
+GB = 10**9
+MAX_TEXT_BYTES = 100 * GB  # decompressed
+MAX_STREAMED_BYTES = 10_000 * GB  # genotype and eQTL tables, of which only a part is kept
+MAX_WORKBOOK_BYTES = 4 * GB  # decompressed
+MAX_LINE_BYTES = 250_000_000  # the header of a PLINK .raw file with ten million variants
+MAX_SKIPPED_LINES = 2_000_000  # empty or comment lines; a spreadsheet has half as many rows
+
+_BYTES_PER_VALUE = 28  # at its peak, reading holds three copies of the expression, and more
+
+
+def check_matrix_size(name: str, rows: int, columns: int) -> None:
+    """Refuse a matrix that is past the limits whichever way round it is, or cannot fit."""
+    size = f"{name} has at least {counted(rows, 'row')} and {counted(columns, 'column')}"
+    if max(rows, columns) > max(MAX_GENES, MAX_SAMPLES):
+        raise InputError(
+            f"{size}. The limits are "
+            f"{MAX_GENES:,} genes and {MAX_SAMPLES:,} samples: sum transcripts to genes and cells "
+            "to donors, or leave out the genes that are not expressed."
+        )
+    needed, memory = rows * columns * _BYTES_PER_VALUE, psutil.virtual_memory().total
+    if needed > memory:
+        raise InputError(
+            f"{size}, which take "
+            f"{needed / GB:.0f} GB to read, and this machine has {memory / GB:.0f} GB. Leave out "
+            "the genes that are not expressed, or use a larger machine."
+        )

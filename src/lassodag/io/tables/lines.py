@@ -1,0 +1,135 @@
+"""The lines of a text file, whatever its compression, encoding and line ends."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import re
+import unicodedata
+import zlib
+from collections.abc import Generator
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from lassodag.errors import InputError
+from lassodag.io import limits
+from lassodag.io.options import ReadOptions
+
+_UNDECODED = re.compile("[\udc80-\udcff]+(?:[@-~][\udc80-\udcff]+)*[@-~]?")
+_INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00\x1a\ufeff\u200b]")
+
+
+def require_file(path: str) -> None:
+    if not Path(path).is_file():
+        state = "is not a file" if Path(path).exists() else "does not exist"
+        raise InputError(f"{path} {state}. Paths start from the working folder, {Path.cwd()}.")
+
+
+def first_bytes(path: str, count: int = 1024) -> bytes:
+    """The start of the file, decompressed."""
+    require_file(path)
+    try:
+        with _open_bytes(path) as stream:
+            return stream.read(count)
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        raise _unreadable(path, error) from None
+
+
+def read_lines(path: str, options: ReadOptions, max_bytes: int) -> Generator[str, None, None]:
+    """Each line, with its line end."""
+    encoding = _unicode_encoding(path, first_bytes(path))
+    if Path(path).stat().st_size > max_bytes:
+        raise _too_large(path, max_bytes)
+    size = 0
+    try:
+        with io.TextIOWrapper(_open_bytes(path), encoding, errors="surrogateescape") as stream:
+            while line := stream.readline(limits.MAX_LINE_BYTES):
+                size += len(line)
+                if size > max_bytes:
+                    raise _too_large(path, max_bytes)
+                if len(line) == limits.MAX_LINE_BYTES:
+                    raise InputError(
+                        f"{path} has a line of over {limits.MAX_LINE_BYTES // 10**6} MB, which is "
+                        "the limit. Check that it is a table."
+                    )
+                if not line.isascii() or "\x00" in line or "\x1a" in line or "\x1b" in line:
+                    line = _repaired(line, path, options)
+                yield line
+    except (OSError, EOFError, zlib.error, lzma.LZMAError, UnicodeError) as error:
+        raise _unreadable(path, error) from None
+
+
+def _open_bytes(path: str) -> Any:
+    with Path(path).open("rb") as file:
+        magic = file.read(10)
+    if magic.startswith(b"\x1f\x8b"):
+        return gzip.open(path)
+    if magic.startswith(b"BZh") and magic.endswith(b"1AY&SY"):
+        return bz2.open(path)
+    if magic.startswith(b"\xfd7zXZ"):
+        return lzma.open(path)
+    if magic.startswith(b"\x28\xb5\x2f\xfd"):
+        return pa.CompressedInputStream(pa.OSFile(path), "zstd")
+    return Path(path).open("rb")
+
+
+def _unicode_encoding(path: str, start: bytes) -> str:
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    even_zeros, odd_zeros = start[::2].count(0), start[1::2].count(0)
+    if min(even_zeros, odd_zeros) == 0 and max(even_zeros, odd_zeros) > len(start) / 3:
+        return "utf-16-le" if odd_zeros else "utf-16-be"
+    if re.search(b"[\x01-\x08\x0e-\x19]", start):
+        raise InputError(
+            f"{path} is not text, Parquet or xlsx. If it comes from R, HDF5, an archive or an old "
+            "Excel, save it as tab-separated text."
+        )
+    return "utf-8"
+
+
+def _repaired(line: str, path: str, options: ReadOptions) -> str:
+    """Decode what is not UTF-8, drop invisible marks, and spell each accent in one way."""
+    if _UNDECODED.search(line):
+        line = _from_code_page(line, path, options)
+    return unicodedata.normalize("NFC", _INVISIBLE.sub("", line))
+
+
+def _from_code_page(line: str, path: str, options: ReadOptions) -> str:
+    def decode(text: str) -> str:
+        return text.encode("utf-8", "surrogateescape").decode(options.encoding or "cp1252")
+
+    try:
+        if options.encoding:
+            return decode(line)
+        options.log.warn(
+            f"{path} is not UTF-8, and was read as Windows Western text (cp1252). If its names "
+            "look wrong, set cohort.encoding."
+        )
+        return _UNDECODED.sub(lambda match: decode(match[0]), line)
+    except LookupError:
+        raise InputError(
+            f"cohort.encoding is {options.encoding!r}, which is not an encoding such as cp1250."
+        ) from None
+    except UnicodeError:
+        raise InputError(
+            f"{path} is neither UTF-8 nor {options.encoding or 'cp1252'}. Set cohort.encoding to "
+            "its code page, or save it as UTF-8."
+        ) from None
+
+
+def _unreadable(path: str, error: Exception) -> InputError:
+    if isinstance(error, PermissionError):
+        return InputError(f"{path} cannot be read: permission denied.")
+    return InputError(f"{path} is truncated or damaged ({error}). Copy or export it again.")
+
+
+def _too_large(path: str, max_bytes: int) -> InputError:
+    return InputError(
+        f"{path} holds more than {max_bytes / limits.GB:,.0f} GB of text, which is the limit. "
+        "Leave out the rows that are not needed."
+    )

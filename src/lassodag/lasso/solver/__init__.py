@@ -1,0 +1,1 @@
+"""The exact lasso path. Only the modules of `lasso` import from here."""

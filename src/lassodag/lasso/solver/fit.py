@@ -1,0 +1,173 @@
+"""The lasso solution at one penalty, and the moves that take it from knot to knot.
+
+The objective is ½‖y − Xβ‖² + λ‖β‖₁. As λ falls by one unit, the active coefficients grow by
+`direction` = G⁻¹ sign, and the correlation ⟨x, y − Xβ⟩ of an inactive column falls by its `slope`.
+Only *watched* inactive columns are followed.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lassodag.compiled import kernel
+from lassodag.lasso.solver.cholesky import append_column, delete_column, solve
+from lassodag.lasso.solver.products import Columns, dot, inner_products
+from lassodag.lasso.solver.simd import (
+    ALLOCATING,
+    DOUBLES,
+    INNER,
+    plain_int,
+    scratch_matrix,
+    splat,
+    store,
+)
+
+ACTIVE, WATCHED = 0, 1  # in Fit.sizes
+PENALTY, RSS = 0, 1  # in Fit.level
+
+
+class Fit(NamedTuple):
+    sizes: np.ndarray
+    level: np.ndarray
+    # For each active column, oldest first:
+    active: np.ndarray
+    sign: np.ndarray
+    beta: np.ndarray
+    direction: np.ndarray
+    factor: np.ndarray
+    row: np.ndarray  # its row of `cross`; the free rows follow
+    # For each watched column:
+    watched: np.ndarray
+    correlation: np.ndarray
+    slope: np.ndarray
+    cross: np.ndarray  # inner products, active by watched
+    # Scratch:
+    products: np.ndarray
+    regression: np.ndarray
+    steps: np.ndarray
+
+
+@kernel(**ALLOCATING)
+def new_fit(max_active: int, max_watched: int) -> Fit:
+    """An empty fit, for a target of norm 1. `max_watched` includes the columns that drop."""
+    padded = max_active + 2 * DOUBLES
+    by_active = scratch_matrix(plain_int(6), padded)
+    by_watched = scratch_matrix(plain_int(3), max_watched)
+    sizes, row = np.empty(2, np.intp), np.empty(max_active, np.intp)
+    sizes[ACTIVE] = sizes[WATCHED] = 0
+    for i in range(max_active):
+        row[i] = i
+    level = by_active[5]
+    level[PENALTY] = level[RSS] = 1.0
+    return Fit(
+        sizes,
+        level,
+        np.empty(max_active, np.intp),
+        by_active[0],
+        by_active[1],
+        by_active[2],
+        scratch_matrix(max_active, padded),
+        row,
+        np.empty(max_watched, np.intp),
+        by_watched[0],
+        by_watched[1],
+        scratch_matrix(max_active, max_watched),
+        by_active[3],
+        by_active[4],
+        by_watched[2],
+    )
+
+
+@kernel(**INNER)
+def watch(fit: Fit, columns: Columns, column: int, correlation: float) -> None:
+    size, place = fit.sizes[ACTIVE], fit.sizes[WATCHED]
+    fit.watched[place], fit.correlation[place] = column, correlation
+    fit.sizes[WATCHED] += 1
+    inner_products(columns, column, fit.active, size, fit.products)
+    for i in range(size):
+        row = fit.cross[np.uintp(fit.row[i])]
+        if place % DOUBLES == 0:
+            store(row, place, splat(0.0))  # unset memory may hold subnormal numbers, which are slow
+        row[np.uintp(place)] = fit.products[i]
+
+
+@kernel(**INNER)
+def unwatch(fit: Fit, place: int) -> None:
+    """The last watched column takes this one's place."""
+    fit.sizes[WATCHED] -= 1
+    last = fit.sizes[WATCHED]
+    fit.watched[place], fit.correlation[place] = fit.watched[last], fit.correlation[last]
+    fit.slope[place] = fit.slope[last]
+    for i in range(fit.sizes[ACTIVE]):
+        row = fit.cross[np.uintp(fit.row[i])]
+        row[np.uintp(place)] = row[np.uintp(last)]
+
+
+@kernel(**INNER)
+def regress(fit: Fit, columns: Columns, place: int) -> float:
+    """Regress a watched column on the active ones; return its squared distance from their span."""
+    size = fit.sizes[ACTIVE]
+    for i in range(size):
+        fit.products[i] = fit.cross[np.uintp(fit.row[i]), np.uintp(place)]
+    norm = columns.norms[fit.watched[place]]
+    return norm * norm - solve(fit.factor, size, fit.products, fit.regression)
+
+
+@kernel(**INNER)
+def enter(fit: Fit, columns: Columns, place: int, sign: float, distance: float) -> None:
+    """Activate the watched column that `regress` last saw."""
+    size, column = fit.sizes[ACTIVE], fit.watched[place]
+    speed = (sign - dot(fit.products, fit.direction, size)) / distance
+    for i in range(size):
+        fit.direction[i] -= speed * fit.regression[i]
+    append_column(fit.factor, size, fit.regression, distance)
+    unwatch(fit, place)
+    fit.active[size], fit.sign[size], fit.beta[size], fit.direction[size] = column, sign, 0.0, speed
+    fit.sizes[ACTIVE] += 1
+    row, watching = fit.cross[fit.row[size]], fit.sizes[WATCHED]
+    if watching % DOUBLES:
+        store(row, watching - watching % DOUBLES, splat(0.0))
+    inner_products(columns, column, fit.watched, watching, row)
+
+
+@kernel(**INNER)
+def leave(fit: Fit, position: int) -> None:
+    """Remove an active column whose coefficient is zero, without watching it."""
+    size, speed, freed = fit.sizes[ACTIVE], fit.direction[position], fit.row[position]
+    delete_column(fit.factor, size, position, fit.regression)
+    for i in range(position, size - 1):
+        fit.active[i], fit.sign[i], fit.row[i] = fit.active[i + 1], fit.sign[i + 1], fit.row[i + 1]
+        fit.beta[i], fit.direction[i] = fit.beta[i + 1], fit.direction[i + 1]
+    fit.row[size - 1] = freed
+    fit.sizes[ACTIVE] -= 1
+    for i in range(size - 1):
+        fit.direction[i] += speed * fit.regression[i]
+
+
+@kernel(**INNER)
+def drop(fit: Fit, columns: Columns, position: int) -> None:
+    """Turn an active column whose coefficient has reached zero into a watched one."""
+    column, correlation = fit.active[position], fit.sign[position] * fit.level[PENALTY]
+    leave(fit, position)
+    watch(fit, columns, column, correlation)
+
+
+@kernel(**INNER)
+def position_of(items: np.ndarray, count: int, item: int) -> int:
+    """Where `item` is among the first `count` items, looking from the newest; -1 if absent."""
+    position = count - 1
+    while position >= 0 and items[position] != item:
+        position -= 1
+    return position
+
+
+@kernel(**INNER)
+def advance(fit: Fit, step: float) -> None:
+    """Lower λ by `step`, with no change to the active set."""
+    size, penalty = fit.sizes[ACTIVE], fit.level[PENALTY]
+    fit.level[RSS] -= dot(fit.sign, fit.direction, size) * step * (2 * penalty - step)
+    fit.level[PENALTY] = penalty - step
+    for i in range(size):
+        fit.beta[i] += step * fit.direction[i]
+    for i in range(fit.sizes[WATCHED]):
+        fit.correlation[i] -= step * fit.slope[i]

@@ -1,0 +1,199 @@
+"""Proof that no unwatched column should have entered during a block of knots.
+
+A column stays out while |⟨x, r⟩| < λ, and both sides are linear between knots. One coarse pass
+over all columns gives ⟨x, r⟩ at the block's end, as the last pass did for its start. In between,
+the residual strays from the chord by a known distance, which bounds ⟨x, r⟩ for every x at once:
+
+    r at start ●───────────────● r at end
+                ╲__●___●___●__╱              |⟨x, r⟩| ≤ |⟨x, chord⟩| + ‖x‖ · stray
+
+If that leaves many columns in doubt, the same is done for them alone along shorter chords. The
+last few are tested at each knot in full precision.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from lassodag.compiled import kernel
+from lassodag.lasso.solver.coarse import coarse_products
+from lassodag.lasso.solver.events import PERFECT_FIT
+from lassodag.lasso.solver.fit import PENALTY, RSS
+from lassodag.lasso.solver.history import ALONG, POINTS, STRAY, TERMS, History, measure_chord
+from lassodag.lasso.solver.products import Columns, combine_rows, dot, inner_products
+from lassodag.lasso.solver.simd import ALLOCATING, INNER, plain_int, scratch_matrix
+
+_NEAR = 1 - 1e-7  # a correlation this close to λ could be a tie, which only watching decides
+_STRAIGHT = 0.04  # a stray this small, relative to λ, is not worth a shorter chord
+
+
+def screening_pays(n_candidates: int, n_samples: int) -> bool:
+    """Whether it beats watching every candidate, when there is a Gram matrix."""
+    return n_candidates > max(1.25 * n_samples, 400)
+
+
+def block_length(n_candidates: int) -> int:
+    """Longer blocks need fewer passes over the candidates, but more of them watched."""
+    return min(max(round(math.sqrt(n_candidates) / 2), 8), 40)
+
+
+class Screen(NamedTuple):
+    candidates: np.ndarray
+    # For each candidate:
+    at_start: np.ndarray  # coarse ⟨x, r⟩
+    at_end: np.ndarray
+    trend: np.ndarray  # how ⟨x, r⟩/λ changed over the last block
+    # For each column of the design:
+    unwatched: np.ndarray  # could enter, but is not followed in this block
+    pinned: np.ndarray  # was found too late, so must be watched until a block succeeds
+    # Scratch:
+    residual: np.ndarray
+    single: np.ndarray
+    products: np.ndarray
+    doubtful: np.ndarray  # columns
+    doubts: np.ndarray  # their coarse ⟨x, r⟩: at a chord's two ends, and at the block's end
+
+
+@kernel(**ALLOCATING)
+def new_screen(columns: Columns, candidates: np.ndarray) -> Screen:
+    n_columns, length = columns.values.shape
+    by_candidate = scratch_matrix(plain_int(4), len(candidates) + 1)
+    by_sample = scratch_matrix(plain_int(2), length)
+    return Screen(
+        candidates,
+        by_candidate[0],
+        by_candidate[1],
+        by_candidate[2],
+        np.zeros(n_columns, np.int8),
+        np.zeros(n_columns, np.int8),
+        by_sample[0],
+        by_sample[1].view(np.float32),
+        by_candidate[3],
+        np.empty(len(candidates), np.intp),
+        scratch_matrix(plain_int(3), len(candidates)),
+    )
+
+
+@kernel(**INNER)
+def _correlate(
+    screen: Screen,
+    history: History,
+    columns: Columns,
+    point: int,
+    chosen: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    length, terms, weights = columns.values.shape[1], history.sizes[TERMS], history.weights[point]
+    combine_rows(columns.values, history.terms, weights, terms, length, screen.residual)
+    for i in range(length):
+        screen.single[i] = screen.residual[i]
+    coarse_products(columns, screen.single, chosen, out)
+
+
+@kernel(inline="always")
+def survey(screen: Screen, history: History, columns: Columns, point: int) -> None:
+    """Set `at_end` to the coarse correlations at a point."""
+    _correlate(screen, history, columns, point, screen.candidates, screen.at_end)
+
+
+@kernel(**INNER)
+def start_screen(screen: Screen, columns: Columns) -> float:
+    """After a survey of the target itself. Returns a λ just above the first knot."""
+    penalty = 1e-30
+    for i in range(len(screen.candidates)):
+        screen.at_start[i], screen.trend[i] = screen.at_end[i], 0.0
+        error = columns.coarse_error[np.uintp(screen.candidates[i])]
+        penalty = max(penalty, abs(screen.at_end[i]) + error)
+    return penalty
+
+
+@kernel(**INNER)
+def move_screen(screen: Screen, history: History, point: int) -> None:
+    """After a survey of `point`, make that the start of the next block."""
+    before, now = 1 / history.levels[PENALTY, 0], 1 / history.levels[PENALTY, point]
+    for i in range(len(screen.candidates)):
+        screen.trend[i] = screen.at_end[i] * now - screen.at_start[i] * before
+        screen.at_start[i] = screen.at_end[i]
+
+
+@kernel(**INNER)
+def _next_doubt(
+    history: History, point: int, last: int, start: float, end: float, norm: float
+) -> int:
+    """The first point from `point` that the measured chord does not clear, or one past `last`."""
+    levels = history.levels
+    while point <= last:
+        on_chord = start + levels[ALONG, point] * (end - start)
+        if on_chord + norm * levels[STRAY, point] >= _NEAR * levels[PENALTY, point]:
+            break
+        point += 1
+    return point
+
+
+@kernel(**INNER)
+def _residual_norm(history: History, point: int) -> float:
+    return math.sqrt(abs(history.levels[RSS, point]) + PERFECT_FIT)
+
+
+@kernel(**INNER)
+def _list_doubts(screen: Screen, history: History, columns: Columns, worst_stray: float) -> int:
+    """Fill `doubtful` by the measured chord of the whole block, and return how many there are."""
+    first, last, count = plain_int(0), history.sizes[POINTS] - 1, 0
+    top, bottom = history.levels[PENALTY, first], history.levels[PENALTY, last]
+    norm_at_start, norm_at_end = _residual_norm(history, first), _residual_norm(history, last)
+    for i in range(len(screen.candidates)):
+        column = np.uintp(screen.candidates[i])
+        norm, error = columns.norms[column], columns.coarse_error[column]
+        start = abs(screen.at_start[i]) + error * norm_at_start
+        end = abs(screen.at_end[i]) + error * norm_at_end
+        safe = _NEAR - worst_stray * norm
+        if (start < safe * top and end < safe * bottom) or not screen.unwatched[column]:
+            continue
+        if _next_doubt(history, first + 1, last, start, end, norm) <= last:
+            screen.doubtful[count] = column
+            screen.doubts[0, count], screen.doubts[2, count] = screen.at_start[i], screen.at_end[i]
+            count += 1
+    return count
+
+
+@kernel(**INNER)
+def last_valid_point(screen: Screen, history: History, columns: Columns, pin: bool) -> int:
+    """After a survey of the last point: the last before an unwatched column reaches ±λ.
+
+    With `pin`, at least the columns that do so first are pinned.
+    """
+    first, final, terms = plain_int(0), history.sizes[POINTS] - 1, history.sizes[TERMS]
+    worst_stray, valid = measure_chord(history, first, final), final
+    doubtful = screen.doubtful[: _list_doubts(screen, history, columns, worst_stray)]
+    # About as many exact tests as cost the same as another chord.
+    affordable = 100 + len(doubtful) / 20 if len(columns.gram) else 4 + len(doubtful) / terms
+    allowed = max(worst_stray * affordable / max(len(doubtful), 1), _STRAIGHT)
+    at_first, at_last = screen.doubts[0], screen.doubts[1]
+    while first < final == valid:
+        last = final
+        while measure_chord(history, first, last) > allowed and last > first + 1:
+            last -= (last - first + 3) // 4
+        if last == final:
+            at_last = screen.doubts[2]
+        else:
+            _correlate(screen, history, columns, last, doubtful, at_last)
+        norm_at_first, norm_at_last = _residual_norm(history, first), _residual_norm(history, last)
+        for i in range(len(doubtful)):
+            column = doubtful[i]
+            norm, error = columns.norms[column], columns.coarse_error[column]
+            start = abs(at_first[i]) + error * norm_at_first
+            end = abs(at_last[i]) + error * norm_at_last
+            point = _next_doubt(history, first + 1, last, start, end, norm)
+            if point > min(last, valid + 1):
+                continue
+            inner_products(columns, column, history.terms, terms, screen.products)
+            while point <= last:
+                correlation = dot(screen.products, history.weights[point], terms)
+                if abs(correlation) >= _NEAR * history.levels[PENALTY, point]:
+                    screen.pinned[column] |= pin
+                    valid = min(valid, point - 1)
+                    break
+                point = _next_doubt(history, point + 1, last, start, end, norm)
+        first, at_first, at_last = last, at_last, at_first
+    return valid

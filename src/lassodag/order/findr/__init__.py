@@ -1,0 +1,1 @@
+"""The paper's order: Findr's pairwise probabilities and the greedy DAG."""

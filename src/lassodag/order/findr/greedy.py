@@ -1,0 +1,148 @@
+"""The gene order of the greedy maximal DAG.
+
+An edge changes nothing once a path joins its genes, either way round. So each round sorts only the
+best edges between genes that are still unrelated, and most edges are never sorted at all.
+"""
+
+from typing import Any
+
+import numpy as np
+from numba.cpython.unsafe import numbers
+from numpy.typing import ArrayLike
+
+from lassodag.compiled import kernel
+from lassodag.errors import InputError
+from lassodag.order.findr.checks import finite_matrix
+from lassodag.order.findr.ties import tie_order
+
+_ROUND_EDGES_PER_GENE = 32
+_ONE = np.uint64(1)
+_trailing_zeros: Any = numbers.trailing_zeros  # its annotation describes the compiler's side
+
+
+def greedy_order(probabilities: ArrayLike) -> np.ndarray:
+    """Column indices from first to last, given the probability that i regulates j at [i, j].
+
+    Edges are taken by falling probability, skipping any that would close a cycle. Among equal
+    probabilities, the source with the larger row sum less column sum goes first, so the order of
+    the rows matters only for genes that look alike in the matrix. The diagonal is ignored.
+    """
+    matrix = finite_matrix(probabilities, "probabilities")
+    genes = len(matrix)
+    if matrix.shape != (genes, genes):
+        raise InputError(f"probabilities must be a square matrix, but has shape {matrix.shape}.")
+    matrix = np.ascontiguousarray(matrix, np.float32 if matrix.dtype == np.float32 else float)
+
+    # Bit j of below[i], and bit i of above[j], say that a path leads from i to j, or i is j.
+    index = np.arange(genes)
+    below = np.zeros((genes, (genes + 63) // 64), np.uint64)
+    below[index, index // 64] = _ONE << (index % 64).astype(np.uint64)
+    above = below.copy()
+    sources = tie_order(matrix)
+    bits = np.empty((2, below.shape[1]), np.uint64)
+    words = np.empty(bits.shape, np.intp)
+    while len(edges := _best_open_edges(matrix, sources, below, above)):
+        _add_edges(edges, below, above, bits, words)
+    return np.argsort(np.bitwise_count(above).sum(axis=1))
+
+
+def _best_open_edges(
+    matrix: np.ndarray, sources: np.ndarray, below: np.ndarray, above: np.ndarray
+) -> np.ndarray:
+    """The next edges between unrelated genes, in turn, as flat indices into the matrix."""
+    wanted = _ROUND_EDGES_PER_GENE * len(matrix)
+    edges = np.empty(2 * wanted + len(matrix), np.intp)
+    weights = np.empty(len(edges), matrix.dtype)
+    count, floor = 0, -np.inf
+    while len(sources):
+        scanned, count = _collect(matrix, sources, below, above, floor, edges, weights, count)
+        sources = sources[scanned:]
+        if count > wanted:
+            floor = float(np.partition(weights[:count], count - wanted)[count - wanted])
+            keep = weights[:count] > floor
+            # Edges arrive in tie order, so of those at the floor the earliest stay.
+            keep[np.flatnonzero(weights[:count] == floor)[: wanted - keep.sum()]] = True
+            kept = np.flatnonzero(keep)
+            edges[:wanted], weights[:wanted], count = edges[kept], weights[kept], wanted
+    return edges[np.argsort(-weights[:count], kind="stable")]
+
+
+@kernel()
+def _collect(
+    matrix: np.ndarray,
+    sources: np.ndarray,
+    below: np.ndarray,
+    above: np.ndarray,
+    floor: float,
+    edges: np.ndarray,
+    weights: np.ndarray,
+    count: int,
+) -> tuple[int, int]:
+    """Append open edges above `floor` while a row fits. Returns the sources done and the count."""
+    genes = len(matrix)
+    for done in range(len(sources)):
+        if count + genes > len(edges):
+            return done, count
+        source = sources[done]
+        for word in range(below.shape[1]):
+            unrelated = ~(below[source, word] | above[source, word])
+            while unrelated:
+                target = 64 * word + np.intp(_trailing_zeros(unrelated))
+                unrelated &= unrelated - _ONE
+                if target < genes and matrix[source, target] > floor:
+                    edges[count] = source * genes + target
+                    weights[count] = matrix[source, target]
+                    count += 1
+    return len(sources), count
+
+
+@kernel()
+def _add_edges(
+    edges: np.ndarray, below: np.ndarray, above: np.ndarray, bits: np.ndarray, words: np.ndarray
+) -> None:
+    """Add each edge whose genes are still unrelated, keeping the paths complete.
+
+    New paths run from the genes that reach the source but not the target, to those that the target
+    reaches but the source does not. The two sets are held as their non-zero words, in `bits`, with
+    the places of those words in `words`.
+    """
+    for edge in edges:
+        source, target = edge // len(below), edge % len(below)
+        related = below[source, target >> 6] | above[source, target >> 6]
+        if related >> np.uint64(target & 63) & _ONE:
+            continue
+        starts = _difference(above[source], above[target], bits[0], words[0])
+        ends = _difference(below[target], below[source], bits[1], words[1])
+        _join(below, bits[0], words[0], starts, bits[1], words[1], ends)
+        _join(above, bits[1], words[1], ends, bits[0], words[0], starts)
+
+
+@kernel()
+def _difference(kept: np.ndarray, removed: np.ndarray, bits: np.ndarray, words: np.ndarray) -> int:
+    count = 0
+    for word in range(len(kept)):
+        left = kept[word] & ~removed[word]
+        if left:
+            bits[count], words[count] = left, word
+            count += 1
+    return count
+
+
+@kernel()
+def _join(
+    paths: np.ndarray,
+    row_bits: np.ndarray,
+    row_words: np.ndarray,
+    rows: int,
+    new_bits: np.ndarray,
+    new_words: np.ndarray,
+    new: int,
+) -> None:
+    """Add the second set of genes to the row of every gene in the first."""
+    for i in range(rows):
+        left = row_bits[i]
+        while left:
+            gene = 64 * row_words[i] + np.intp(_trailing_zeros(left))
+            left &= left - _ONE
+            for k in range(new):
+                paths[gene, new_words[k]] |= new_bits[k]

@@ -1,0 +1,1 @@
+"""The order under which a sparse network explains the data best."""

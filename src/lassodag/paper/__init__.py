@@ -1,0 +1,1 @@
+"""The paper's protocol, and how its numbers compare with ours."""

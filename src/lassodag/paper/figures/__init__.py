@@ -1,0 +1,1 @@
+"""The paper's figures and tables, each drawn from a table that is also written."""

@@ -1,0 +1,114 @@
+"""Every published number and computable claim, beside our value and a verdict."""
+
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import yaml
+
+from lassodag.paper.measures import collect_measures
+from lassodag.paper.protocol import METHOD_NAMES
+
+REPRODUCED, DIFFERS, NOT_COMPARABLE = "reproduced", "differs", "not comparable"
+_SEED_DEVIATIONS = 3
+
+
+def scoreboard(tables: Mapping[str, pd.DataFrame], source: str) -> pd.DataFrame:
+    """`tables` are those in paper/data, by name; `source` is the cohort's."""
+    paper = yaml.safe_load(files(__package__).joinpath("published.yaml").read_text("utf-8"))
+    measures = collect_measures(tables)
+    obstacles = {
+        dataset: _obstacle(dataset, shape, tables[f"{dataset}.summary"].iloc[0], source)
+        for dataset, shape in paper["datasets"].items()
+    }
+    rows = []
+    for entry in [*_table_cells(paper["tables"]), *paper["numbers"], *paper["claims"]]:
+        values = measures[entry["measure"]]
+        published = entry.get("published", "claimed")
+        holds, rule = judge(entry["rule"], published, values)
+        note = obstacles[entry["measure"].split("/")[0]]
+        if not note and np.isnan(values).any():
+            note = "Undefined on these data."
+        verdict = NOT_COMPARABLE if note else REPRODUCED if holds else DIFFERS
+        if verdict == DIFFERS:
+            note = entry.get("if_differs", "No cause is known.")
+        rows.append(
+            {
+                "item": entry["item"],
+                "published": published,
+                "reproduced": _number(values.mean()),
+                "verdict": verdict,
+                "spread": _spread(values),
+                "rule": f"{entry['of']}: {rule}" if "of" in entry else rule,
+                "note": note,
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def judge(rule: str, published: str, values: np.ndarray) -> tuple[bool, str]:
+    """Whether the mean of our values meets the rule, and the rule in words."""
+    ours = values.mean()
+    match rule.split():
+        case ["seeds"]:
+            rounding = 0.5 * 10.0 ** int(Decimal(published).as_tuple().exponent)
+            margin = _SEED_DEVIATIONS * values.std(ddof=1) + rounding
+            words = f"within {_SEED_DEVIATIONS} SD over seeds, plus the paper's rounding"
+            return abs(ours - float(published)) <= margin, words
+        case ["equal"]:
+            return ours == float(published), rule
+        case ["within", share] if share.endswith("%"):
+            return abs(ours / float(published) - 1) <= float(share[:-1]) / 100, rule
+        case ["within", margin]:
+            return abs(ours - float(published)) <= float(margin), rule
+        case ["above", bound]:
+            return ours > float(bound), rule
+        case ["below", bound]:
+            return ours < float(bound), rule
+        case ["at", "least", bound]:
+            return ours >= float(bound), rule
+        case ["between", low, "and", high]:
+            return float(low) <= ours <= float(high), rule
+    raise ValueError(f"unknown rule: {rule}")
+
+
+def _table_cells(tables: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
+    for table in tables:
+        for column in table["columns"]:
+            method = column["method"]
+            for bound, published in zip(table["bounds"], column["aur2"], strict=True):
+                yield column | {
+                    "item": f"{table['name']}: {METHOD_NAMES[method]}, AUR2 on [0, {bound}]",
+                    "measure": f"{table['dataset']}/{method}/aur2_{bound}",
+                    "published": published,
+                }
+
+
+def _obstacle(dataset: str, shape: dict[str, int], ours: pd.Series, source: str) -> str:
+    """Why this dataset is not the paper's; empty if it is."""
+    if dataset.startswith("real") and source == "geuvadis_bundled":
+        return "Ours is from the bundled subset of Geuvadis, not the paper's full cohort."
+    if dataset.startswith("real") and source != "geuvadis_full":
+        return "Ours is from another cohort than the paper's."
+    if any(ours[side] != size for side, size in shape.items()):
+        return (
+            f"Ours has {ours['genes']:,} genes and {ours['samples']:,} samples, "
+            f"the paper's {shape['genes']:,} and {shape['samples']:,}."
+        )
+    return ""
+
+
+def _number(value: float) -> str:
+    if np.isnan(value):
+        return ""
+    return f"{value:.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def _spread(values: np.ndarray) -> str:
+    if len(values) < 2 or np.isnan(values).any():
+        return ""
+    low, high = _number(values.min()), _number(values.max())
+    return f"SD {values.std(ddof=1):.2g}, {low} to {high}, {len(values)} seeds"

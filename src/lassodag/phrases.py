@@ -1,0 +1,14 @@
+"""Counts and lists, as messages word them."""
+
+from collections.abc import Iterable
+
+
+def examples(items: Iterable[object], most: int = 5) -> str:
+    """The first few items, for a message."""
+    texts = [str(item) for item in items]
+    shown = ", ".join(text if len(text) <= 60 else text[:57] + "..." for text in texts[:most])
+    return f"{shown} and {len(texts) - most:,} more" if len(texts) > most else shown or "none"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

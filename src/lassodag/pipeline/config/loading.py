@@ -1,0 +1,87 @@
+"""The user's config: read, completed with defaults, and checked before any work."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from lassodag.cohort.inputs import ORDER_KEYS
+from lassodag.errors import InputError
+from lassodag.pipeline.config.schema import load_schema, problems, with_defaults
+
+Config = dict[str, Any]
+
+
+class _UniqueKeyLoader(yaml.SafeLoader):
+    """YAML would let the second of two equal keys win in silence."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict:
+        seen = set()
+        for key, _ in node.value:
+            if str(key.value) in seen:
+                raise yaml.MarkedYAMLError(
+                    None, None, f"'{key.value}' is set twice", key.start_mark
+                )
+            seen.add(str(key.value))
+        return super().construct_mapping(node, deep)
+
+
+def read_config(path: str | Path) -> Config:
+    try:
+        with Path(path).open("rb") as file:
+            given = yaml.load(file, _UniqueKeyLoader)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. `lassodag init` writes a config.") from None
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        raise InputError(
+            f"{path}, line {line}: {error.problem}.\nWrite each key once, as 'key: value', and "
+            "indent with spaces. Indented keys need their heading, such as 'cohort:', without a #."
+        ) from None
+    except yaml.YAMLError:
+        raise InputError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
+    if not isinstance(given, dict | None):
+        raise InputError(f"{path} should hold lines of the form 'key: value'.")
+    return given or {}
+
+
+def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Config:
+    result = dict(base)
+    for key, value in changes.items():
+        nested = isinstance(value, Mapping) and isinstance(result.get(key), Mapping)
+        result[key] = merged(result[key], value) if nested else value
+    return result
+
+
+def load_config(given: Mapping[str, Any], source: str = "the config") -> Config:
+    """Every key, checked. All problems are reported together."""
+    config = with_defaults(given, load_schema())
+    found = problems(config, load_schema()) or _conflicts(config)
+    if found:
+        raise InputError("\n  ".join([f"Please correct {source}:", *found]))
+    cohort = config["cohort"]
+    cohort["name"] = cohort["name"] or ("cohort" if cohort["expression"] else "geuvadis")
+    return config
+
+
+def _conflicts(config: Config) -> list[str]:
+    if config["cohort"]["expression"]:
+        return []
+    defaults = with_defaults({}, load_schema())["cohort"]
+    return [
+        f"cohort.{key} is set, but cohort.expression is not. Name your expression file too, or "
+        "remove the key to use Geuvadis."
+        for key, value in config["cohort"].items()
+        if key != "name" and value != defaults[key]
+    ]
+
+
+def supplies_order(config: Config) -> bool:
+    """Whether the cohort has anything but expression to order its genes by."""
+    cohort = config["cohort"]
+    return not cohort["expression"] or any(cohort[key] for key in ORDER_KEYS)
+
+
+def results_folder(config: Config) -> str:
+    return f"results/{config['cohort']['name']}"

@@ -1,0 +1,1 @@
+"""What each step costs, and how work is cut into jobs."""

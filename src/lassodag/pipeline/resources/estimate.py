@@ -1,0 +1,95 @@
+"""Time, memory and disk for a cohort, said before the heavy steps start."""
+
+import shutil
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+
+from lassodag.errors import InputError
+from lassodag.pipeline.config.loading import Config
+from lassodag.pipeline.datasets import METHODS, Shape, cohort_shape, dataset_shape
+from lassodag.pipeline.resources import costs, paper_costs
+from lassodag.storage import save_record, write_text
+
+_MANY_JOBS = 5000
+_LIBRARIES_MEGABYTES = 600
+_PART_NAMES = {"network": "the network", "paper": "the paper's own steps"}
+_CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+@dataclass(frozen=True)
+class Estimate:
+    part: str
+    core_seconds: float
+    memory_megabytes: float
+    disk_megabytes: float
+
+    def text(self) -> str:
+        minutes = self.core_seconds / 60
+        time = f"{minutes / 60:.1f} hours" if minutes > 120 else f"{max(minutes, 1):.0f} min"
+        return (
+            f"Estimate for {_PART_NAMES[self.part]}: {time} on one core, "
+            f"{_gigabytes(self.memory_megabytes)} "
+            f"of memory, {_gigabytes(self.disk_megabytes)} of disk."
+        )
+
+    def require_room(self, folder: Path, *, memory_is_local: bool) -> None:
+        fewer = "keep fewer genes (`cohort.genes`)"
+        if memory_is_local and self.memory_megabytes > (memory := machine_megabytes()):
+            raise InputError(
+                f"{self.text()} This machine has {_gigabytes(memory)} of memory. Use a larger "
+                f"one or a cluster, or {fewer}."
+            )
+        if self.disk_megabytes > (free := shutil.disk_usage(folder).free / 1e6):
+            raise InputError(
+                f"{self.text()} {folder} has {_gigabytes(free)} free. Make room, or {fewer}."
+            )
+
+
+def estimate(part: str, cohort: Shape, config: Config) -> Estimate:
+    """`part` is network or paper; the second counts only what it adds to the first."""
+    names = [name for name in METHODS if (name == "network") == (part == "network")]
+    shapes = [dataset_shape(name, cohort, config) for name in names]
+    steps = [step(shape) for shape in shapes for step in (costs.design, costs.lasso, costs.gather)]
+    steps += [costs.scheduling(shape, config["genes_per_job"]) for shape in shapes]
+    if part == "paper":
+        low, high = (dataset_shape(name, cohort, config) for name in ("null_low", "null_high"))
+        steps += [paper_costs.tests(high), paper_costs.coexpression(cohort), costs.report(cohort)]
+        steps.append(paper_costs.null_seeds(config["paper"]["null_seeds"])(low))
+        steps.append(paper_costs.simulated(config["paper"]["simulated_targets"])(high))
+    else:
+        others = [costs.order, costs.direct, costs.edges, costs.report]
+        others += [costs.refinement] if config["order"] == "refined" else []
+        steps += [step(shapes[0]) for step in others]
+    return Estimate(
+        part,
+        core_seconds=sum(step.seconds for step in steps),
+        memory_megabytes=_LIBRARIES_MEGABYTES + max(step.megabytes for step in steps),
+        disk_megabytes=sum(costs.design_megabytes(shape) for shape in shapes),
+    )
+
+
+def write_plan(
+    part: str, cohort_file: str, config: Config, path: str, log: str, on_cluster: bool
+) -> None:
+    cohort = cohort_shape(cohort_file)
+    needs = estimate(part, cohort, config)
+    needs.require_room(Path(path).parent, memory_is_local=not on_cluster)
+    crowded = cohort.genes / config["genes_per_job"] > _MANY_JOBS and not on_cluster
+    advice = "With so many genes, `genes_per_job: 50` is faster, and gives the same edges.\n"
+    write_text(log, needs.text() + "\n" + advice * (crowded and part == "network"))
+    save_record(path, "plan", **vars(needs))
+
+
+def machine_megabytes() -> float:
+    limits = [psutil.virtual_memory().total]
+    for path in _CGROUP_LIMITS:
+        with suppress(OSError, ValueError):
+            limits.append(int(Path(path).read_text()))
+    return min(limits) / 1e6
+
+
+def _gigabytes(megabytes: float) -> str:
+    return f"{max(megabytes / 1000, 0.1):.1f} GB"

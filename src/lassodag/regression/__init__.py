@@ -1,0 +1,1 @@
+"""A gene's small regression model, its stepwise search, and hidden factors."""

@@ -1,0 +1,84 @@
+import numpy as np
+import pytest
+from support.paper import paper_tables
+
+from lassodag.paper.measures import collect_measures
+from lassodag.paper.scoreboard import judge, scoreboard
+
+
+@pytest.fixture(scope="module")
+def tables(tmp_path_factory):
+    return paper_tables(tmp_path_factory.mktemp("data"))
+
+
+def with_papers_shapes(tables):
+    sizes = {"null_low": 150, "real_low": 150, "null_high": 3172, "real_high": 3172}
+    return tables | {
+        f"{name}.summary": tables[f"{name}.summary"].assign(genes=genes, samples=360)
+        for name, genes in sizes.items()
+    }
+
+
+@pytest.mark.parametrize(
+    ("rule", "published", "passing", "failing"),
+    [
+        ("seeds", "0.50", [0.524, 0.534, 0.544], [0.526, 0.536, 0.546]),
+        ("seeds", "0.500", [0.46, 0.47, 0.48], [0.459, 0.469, 0.479]),
+        ("equal", "4", [4], [3]),
+        ("within 5%", "200", [209], [189]),
+        ("within 0.03", "0.65", [0.679], [0.619]),
+        ("above 1.5", "claimed", [1.6], [1.5]),
+        ("below 1", "claimed", [0, 0, 2], [1]),
+        ("at least 1", "claimed", [1], [0, 1]),
+        ("between 1 and 2", "claimed", [1.5], [2.1]),
+    ],
+)
+def test_each_rule_can_pass_and_fail(rule, published, passing, failing):
+    assert judge(rule, published, np.array(passing))[0]
+    assert not judge(rule, published, np.array(failing))[0]
+
+
+def test_every_cell_of_the_three_tables_has_a_row(tables):
+    items = scoreboard(tables, "files")["item"]
+    assert items.is_unique
+    assert items.str.contains(r"AUR2 on \[").sum() == 16 + 16 + 12
+
+
+def test_only_the_papers_datasets_are_compared(tables):
+    assert set(scoreboard(tables, "geuvadis_full")["verdict"]) == {"not comparable"}
+    for source in ("geuvadis_bundled", "files", "geuvadis_full"):
+        board = scoreboard(with_papers_shapes(tables), source).set_index("item")
+        null = board.filter(regex=r"^Table (1|3, null)", axis=0)["verdict"]
+        real = board.filter(regex=r"^(Table (2|3, real)|Figure 6)", axis=0)["verdict"]
+        assert "not comparable" not in set(null)
+        assert set(real == "not comparable") == {source != "geuvadis_full"}
+        assert (board["note"] == "").equals(board["verdict"] == "reproduced")
+
+
+@pytest.mark.parametrize(
+    ("ours", "shown", "verdict"),
+    [(0.66, "0.66", "reproduced"), (0.6, "0.6", "differs"), (np.nan, "", "not comparable")],
+)
+def test_the_verdict_follows_our_value(tables, ours, shown, verdict):
+    changed = with_papers_shapes(tables)
+    changed["null_high.summary"]["aur2_0.01"] = ours
+    board = scoreboard(changed, "files").set_index("item")
+    row = board.loc["Table 3, null: lassopv, AUR2 on [0, 0.01]"]
+    assert row[["published", "reproduced", "verdict"]].tolist() == ["0.65", shown, verdict]
+
+
+def test_the_first_seed_is_the_dataset_of_table_1(tables):
+    values = collect_measures(tables)["null_low/covtest/aur2_0.2"]
+    assert len(set(values)) == 3
+    assert values[0] == tables["null_low.summary"].set_index("method").loc["covtest", "aur2_0.2"]
+
+
+def test_measures_compare_methods_and_steps(tables):
+    measures = collect_measures(tables)
+    lassopv, covtest = tables["real_high.summary"]["aur2_0.2"]
+    assert measures["real_high/covtest/lead_0.2"] == pytest.approx([covtest - lassopv])
+
+    steps = tables["coexpression.steps"]
+    gap_at_three = steps.assign(log10_p=np.where(steps["steps"] == 3, -1, -9))
+    measures = collect_measures(tables | {"coexpression.steps": gap_at_three})
+    assert measures["real_high/indirect/enriched_steps"] == [2]

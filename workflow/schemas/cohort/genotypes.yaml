@@ -1,0 +1,71 @@
+# Genotypes and tables of eQTLs.
+properties:
+  genotypes:
+    description: >-
+      VCF, BCF, PLINK `.bed` or `.pgen` (or their prefix), `.raw`, `.traw` or a dosage table. A list
+      joins several files, such as one per chromosome.
+    type: [string, array, "null"]
+    minLength: 1
+    minItems: 1
+    items: {type: string, minLength: 1}
+    default: null
+  eqtls:
+    description: >-
+      A table of cis-eQTLs, or a list of them. Each gene's most significant variant becomes its
+      anchor. Without it, eQTLs are mapped from gene and variant positions.
+    type: [string, array, "null"]
+    minLength: 1
+    minItems: 1
+    items: {type: string, minLength: 1}
+    default: null
+  variant_positions:
+    description: Variant, chromosome and position, for a dosage table that does not give them.
+    type: [string, "null"]
+    minLength: 1
+    default: null
+  eqtl_threshold:
+    description: >-
+      The largest value that gives a gene an anchor. It applies to the most corrected column of
+      `eqtls` (q-value, else gene-level p, else nominal p), and is the FDR of eQTLs mapped here.
+    type: number
+    exclusiveMinimum: 0
+    maximum: 1
+    default: 0.05
+  eqtl_columns:
+    description: >-
+      The `gene`, `variant` and `p` columns of an eQTL table that is not recognised, each by name or
+      by number from 1.
+    type: object
+    additionalProperties: false
+    properties:
+      gene:
+        description: The column of gene IDs.
+        type: [string, integer, "null"]
+        minimum: 1
+        default: null
+      variant:
+        description: The column of variant IDs.
+        type: [string, integer, "null"]
+        minimum: 1
+        default: null
+      p:
+        description: The column that `eqtl_threshold` applies to.
+        type: [string, integer, "null"]
+        minimum: 1
+        default: null
+    default: {}
+  max_missing_calls:
+    description: >-
+      The largest share of missing calls in an anchor. Up to it, they are filled with the variant's
+      most common call.
+    type: number
+    minimum: 0
+    exclusiveMaximum: 1
+    default: 0.1
+  missing_call_codes:
+    description: >-
+      The numbers that mean a missing call in a dosage table; -1, -9 and 9 if unset. Use `[]` for
+      genotypes coded -1, 0, 1.
+    type: [array, "null"]
+    items: {type: number}
+    default: null
