@@ -2,7 +2,8 @@
 
 import yaml
 
-from lassodag.pipeline.config.schema import dotted_keys, load_schema
+from lassodag.defaults import load_schema
+from lassodag.pipeline.config.schema import dotted_keys
 
 INTRODUCTION = """# Config reference
 

@@ -11,7 +11,8 @@ from support.projects import CHECKOUT
 import lassodag
 
 LAYERS = [
-    *("errors", "phrases", "storage", "tables", "compiled", "parallel", "plotting"),
+    *("errors", "phrases", "location", "defaults"),
+    *("storage", "tables", "compiled", "parallel", "plotting"),
     *("io", "eqtl", "cohort", "datasets", "lasso", "regression", "order", "network", "causal"),
     *("calibration", "paper", "validation", "audit", "report", "pipeline", "cli", "__main__"),
 ]

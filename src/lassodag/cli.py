@@ -12,8 +12,8 @@ from pathlib import Path
 from lassodag import __version__
 from lassodag.audit import command as audit
 from lassodag.errors import InputError
+from lassodag.location import WORKFLOW_FOLDER
 from lassodag.pipeline.launch import ConfigChoice, add_config_options, snakemake_command
-from lassodag.pipeline.location import WORKFLOW_FOLDER
 from lassodag.pipeline.logs import explain, format_warning
 
 _EXIT_CODES = """exit codes:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lassodag.cohort.assemble import read_cohort
-from lassodag.pipeline.config.schema import load_schema
+from lassodag.defaults import load_schema
 
 SCHEMA = load_schema("cohort.schema.yaml")
 DEFAULTS = {key: value["default"] for key, value in SCHEMA["properties"].items()}
@@ -96,10 +96,11 @@ class Toy:
 
 
 def assert_same(cohort, expected, but=()):
-    """Equal to the last bit, in every field but those named."""
+    """Equal to the last bit, in every field but those named. Not every format gives positions."""
     for field in fields(cohort):
-        if field.name not in but:
-            found, wanted = getattr(cohort, field.name), getattr(expected, field.name)
+        found, wanted = getattr(cohort, field.name), getattr(expected, field.name)
+        optional = field.name.endswith("positions") and wanted is None
+        if field.name not in but and not optional:
             np.testing.assert_array_equal(found, wanted, err_msg=field.name)
 
 

@@ -10,7 +10,7 @@ from lassodag.cohort.account import Account
 from lassodag.cohort.anchoring import find_anchors
 from lassodag.cohort.gene_annotations import GeneAnnotations
 from lassodag.cohort.log import CohortLog
-from lassodag.cohort.model import Cohort
+from lassodag.cohort.model import Cohort, places_array
 from lassodag.cohort.residuals import Covariates
 from lassodag.cohort.samples import SampleJoin
 from lassodag.cohort.selection import GeneScores
@@ -38,7 +38,27 @@ def read_cohort(
     more than seconds, Bonferroni's bound stands in, and the account says so.
     """
     log = CohortLog()
-    sources = open_sources(settings, needs_order, log)
+    # The sources get no name here, so that their raw matrix can be freed early.
+    return build_cohort(
+        open_sources(settings, needs_order, log),
+        settings,
+        log,
+        seed=seed,
+        threads=threads,
+        quick=quick,
+    )
+
+
+def build_cohort(
+    sources: Sources,
+    settings: Mapping[str, Any],
+    log: CohortLog,
+    *,
+    seed: int = 0,
+    threads: int = 1,
+    quick: bool = False,
+) -> tuple[Cohort, Account]:
+    """Match, clean and normalise labelled tables, whether they came from files or DataFrames."""
     log.counts["genes in the expression file"] = len(sources.expression.genes)
     log.counts["samples in the expression file"] = len(sources.expression.samples)
     known = GeneAnnotations.match(sources, settings, log)
@@ -53,6 +73,7 @@ def read_cohort(
             covariates = sources.covariates.encode(samples)
     if log.problems:
         raise log.error()
+    paired = sources.variants.paired
     del sources  # and with it the raw matrix
 
     scores.regress_out(covariates)
@@ -65,8 +86,9 @@ def read_cohort(
         anchors = find_anchors(
             by_gene, genotypes, known.eqtls, known.spans, covariates.basis, cis, log
         )
-        _keep_anchored(scores, anchors, known, settings["keep_unanchored"], log)
-    cohort = _cohort(scores, samples, anchors, known, lost_dof=covariates.basis.shape[1])
+        if not paired:
+            _keep_anchored(scores, anchors, known, settings["keep_unanchored"], log)
+    cohort = _cohort(scores, samples, anchors, known, covariates.basis)
     return cohort, Account.of(cohort, log)
 
 
@@ -79,7 +101,7 @@ def _join_samples(
         join = SampleJoin(sources.expression, sources.sample_map, log)
     links = []
     if join.has_map or not settings["sample_map"]:  # else every file would seem to share nothing
-        for file in sources.genotypes:
+        for file in sources.variants.genotypes:
             with log.collecting():
                 file.find_samples(join.known_ids())
                 links.append((file, join.link(file.path, file.spellings, prefer_map=True)[1]))
@@ -96,7 +118,7 @@ def _join_samples(
     if 2 * len(samples) < total:
         log.warn(f"Only {len(samples):,} of the {total:,} samples with expression can be used.")
     files = [(file, np.array([places[sample] for sample in samples])) for file, places in links]
-    return samples, Genotypes(files, sources.variant_positions or {}) if files else None
+    return samples, Genotypes(files, sources.variants.positions) if files else None
 
 
 def _cis_settings(settings: Mapping[str, Any], seed: int, threads: int, quick: bool) -> CisSettings:
@@ -147,21 +169,26 @@ def _cohort(
     samples: list[str],
     anchors: Anchors | None,
     known: GeneAnnotations,
-    lost_dof: int,
+    basis: np.ndarray,
 ) -> Cohort:
     genes = scores.genes.tolist()
-    calls = names = None
+    calls = names = places = None
     if anchors is not None:
         none = np.zeros(len(samples), dtype=np.int8)
         calls = np.stack([anchors.calls.get(gene, none) for gene in genes], axis=1)
         variants = dict(zip(anchors.table["gene"], anchors.table["variant"], strict=True))
         names = np.array([variants[gene] if gene in anchors.calls else "" for gene in genes])
+        found = [anchors.places.get(gene, ("", 0)) for gene in genes]
+        if any(position for _, position in found):
+            places = places_array([(name, position, position) for name, position in found])
     return Cohort(
         genes=scores.genes,
         samples=np.array(samples),
         expression=np.ascontiguousarray(scores.values),
         genotypes=calls,
         anchors=names,
-        lost_dof=lost_dof,
+        anchor_positions=places,
+        lost_dof=basis.shape[1],
+        covariates=basis if basis.shape[1] else None,
         **known.cohort_fields(genes),
     )

@@ -1,6 +1,7 @@
 """The table of covariates: read either way round, and encoded as numbers."""
 
 import unicodedata
+from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Sequence
 
@@ -22,67 +23,22 @@ _ID_COLUMNS = (*columns.SAMPLE, "fid", "")
 _RANK_TOLERANCE = 1e-6  # proportions that sum to 1 do so only to the digits written
 
 
-class CovariateTable:
+class CovariateSource(ABC):
+    """Each covariate's cell for each sample, wherever they come from."""
+
     def __init__(self, path: str, options: ReadOptions) -> None:
-        self._table = table = Table(path, options)
-        self._rows = []
-        for _, cells in table.rows():
-            self._rows.append(cells)
-            if len(self._rows) % 512 == 1:
-                limits.check_matrix_size(path, len(self._rows), table.width)
-        if not self._rows or table.width < 2:
-            raise InputError(f"{path} has no covariates. It needs sample IDs, names and values.")
+        self.path, self._options = path, options
         self._values: list[tuple[str, dict[str, str]]] = []
 
-    def labels(self) -> set[str]:
-        """IDs among which are those of the samples."""
-        return {
-            *self._table.header,
-            *(cells[i] for cells in self._rows for i in self._id_columns()),
-        }
-
+    @abstractmethod
     def join(self, samples: SampleJoin, names: Sequence[str] | None) -> None:
         """Find each sample's values. A sample that lacks one is dropped."""
-        table, log = self._table, self._table.options.log
-        id_columns, known = self._id_columns(), samples.known_ids()
-        in_rows = [[cells[column] for cells in self._rows] for column in id_columns]
-        found_in_rows = max(len(match_samples(ids, known)) for ids in in_rows)
-        if found_in_rows > len(match_samples(table.header, known)):
-            spelling, places = samples.link(table.path, in_rows, prefer_map=False)
-            named = [
-                (table.header[column], [cells[column] for cells in self._rows])
-                for column in range(table.width)
-                if column != id_columns[spelling] and table.names[column] not in _ID_COLUMNS
-            ]
-        else:
-            label = next((i for i in id_columns if not match_samples([table.header[i]], known)), 0)
-            others = [column for column in range(table.width) if column != label]
-            ids = [table.header[column] for column in others]
-            _, places = samples.link(table.path, [ids], prefer_map=False)
-            named = [(cells[label], [cells[i] for i in others]) for cells in self._rows]
-
-        before = len(samples.kept)
-        for name, cells in sorted(self._chosen(named, names)):
-            values = {sample: cells[place] for sample, place in places.items()}
-            lacking = {sample for sample, cell in values.items() if _absent(cell)}
-            if 2 * len(lacking) > len(values):
-                raise InputError(
-                    f"{table.path}: {name} is missing for most samples. List the covariates to "
-                    "use in cohort.covariate_names."
-                )
-            samples.drop(lacking, f"a covariate is missing ({name})")
-            self._values.append((name, values))
-        if lost := before - len(samples.kept):
-            log.warn(
-                f"{table.path}: {counted(lost, 'sample')} dropped for a missing covariate. Fill it "
-                "in, or leave the covariate out of cohort.covariate_names."
-            )
 
     def encode(self, samples: list[str]) -> Covariates:
-        path, log = self._table.path, self._table.options.log
+        path, log = self.path, self._options.log
         named = [(name, [values[sample] for sample in samples]) for name, values in self._values]
         sample = (cell for _, cells in named for cell in cells[:50])
-        decimals = Decimals(sample, self._table.options.decimal)
+        decimals = Decimals(sample, self._options.decimal)
         encoded, numeric = [np.empty((len(samples), 0))], {}
         for name, cells in named:
             with log.collecting():
@@ -105,6 +61,67 @@ class CovariateTable:
             )
         log.counts["covariates read"] = len(named)
         return Covariates(basis, numeric)
+
+    def _keep(
+        self, named: list[tuple[str, list[str]]], places: dict[str, int], samples: SampleJoin
+    ) -> None:
+        before = len(samples.kept)
+        for name, cells in sorted(named):
+            values = {sample: cells[place] for sample, place in places.items()}
+            lacking = {sample for sample, cell in values.items() if _absent(cell)}
+            if 2 * len(lacking) > len(values):
+                raise InputError(
+                    f"{self.path}: {name} is missing for most samples. List the covariates to "
+                    "use in cohort.covariate_names."
+                )
+            samples.drop(lacking, f"a covariate is missing ({name})")
+            self._values.append((name, values))
+        if lost := before - len(samples.kept):
+            self._options.log.warn(
+                f"{self.path}: {counted(lost, 'sample')} dropped for a missing covariate. Fill it "
+                "in, or leave the covariate out of cohort.covariate_names."
+            )
+
+
+class CovariateTable(CovariateSource):
+    def __init__(self, path: str, options: ReadOptions) -> None:
+        super().__init__(path, options)
+        self._table = table = Table(path, options)
+        self._rows = []
+        for _, cells in table.rows():
+            self._rows.append(cells)
+            if len(self._rows) % 512 == 1:
+                limits.check_matrix_size(path, len(self._rows), table.width)
+        if not self._rows or table.width < 2:
+            raise InputError(f"{path} has no covariates. It needs sample IDs, names and values.")
+
+    def labels(self) -> set[str]:
+        """IDs among which are those of the samples."""
+        return {
+            *self._table.header,
+            *(cells[i] for cells in self._rows for i in self._id_columns()),
+        }
+
+    def join(self, samples: SampleJoin, names: Sequence[str] | None) -> None:
+        table = self._table
+        id_columns, known = self._id_columns(), samples.known_ids()
+        in_rows = [[cells[column] for cells in self._rows] for column in id_columns]
+        found_in_rows = max(len(match_samples(ids, known)) for ids in in_rows)
+        if found_in_rows > len(match_samples(table.header, known)):
+            spelling, places = samples.link(table.path, in_rows, prefer_map=False)
+            named = [
+                (table.header[column], [cells[column] for cells in self._rows])
+                for column in range(table.width)
+                if column != id_columns[spelling] and table.names[column] not in _ID_COLUMNS
+            ]
+        else:
+            label = next((i for i in id_columns if not match_samples([table.header[i]], known)), 0)
+            others = [column for column in range(table.width) if column != label]
+            ids = [table.header[column] for column in others]
+            _, places = samples.link(table.path, [ids], prefer_map=False)
+            named = [(cells[label], [cells[i] for i in others]) for cells in self._rows]
+
+        self._keep(self._chosen(named, names), places, samples)
 
     def _id_columns(self) -> list[int]:
         """Those that may hold the IDs of samples, or the names of covariates."""

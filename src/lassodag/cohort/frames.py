@@ -1,152 +1,159 @@
-"""A cohort from DataFrames, for `infer_network`."""
+"""A cohort from DataFrames. They join the files' path before any cleaning, and get its checks."""
 
+import re
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from lassodag.cohort.cleaning import copies, describe_missing, tie_reasons, tied_shares
+from lassodag.cohort.account import Account
+from lassodag.cohort.assemble import build_cohort
+from lassodag.cohort.covariates import CovariateSource
+from lassodag.cohort.log import CohortLog
 from lassodag.cohort.model import Cohort
-from lassodag.cohort.ranks import rank_normalize
+from lassodag.cohort.samples import SampleJoin
+from lassodag.cohort.sources import Sources
+from lassodag.cohort.variant_sources import VariantSources
+from lassodag.defaults import default_settings
 from lassodag.errors import InputError
 from lassodag.io import limits
-from lassodag.io.genotypes.calls import MISSING_CODES, hard_calls, impossible
-from lassodag.io.identifiers import refuse_repeats
+from lassodag.io.eqtls.tables import Eqtl, EqtlTable
+from lassodag.io.frames import FrameGenotypes, expression_of, labelled, spans_of
+from lassodag.io.identifiers import match_genes, refuse_repeats
+from lassodag.io.options import ReadOptions
 from lassodag.phrases import counted, examples
 
-# As the config's defaults.
-_MAX_TIED_SHARE = 0.5
-_MAX_MISSING_CALLS = 0.1
+_CHANCE_MATCHES = 0.1  # numbered variants may share a few names with numbered genes
+_CONFIG_REMEDY = re.compile(r",? or [^.,]*cohort\.\w+[^.]*(?=\.)")
 
 
 def cohort_from_frames(
     expression: pd.DataFrame,
     genotypes: pd.DataFrame | None = None,
     order: Iterable[object] | None = None,
+    *,
+    covariates: pd.DataFrame | None = None,
+    positions: pd.DataFrame | None = None,
 ) -> Cohort:
-    """Samples are in rows, joined by their index. Genotype column i anchors gene i.
+    """Samples are in rows, joined by their index. Whatever is left out is named in a warning.
 
-    `order` lists genes, first to last. Genes that it omits, and genes that are constant, mostly
-    tied or copies of another, are left out with a warning. A gene whose anchor is monomorphic or
-    mostly missing stays, without an anchor.
+    `order` lists genes, first to last. A gene whose anchor is monomorphic or mostly missing
+    stays, without an anchor.
     """
-    expression = _labelled(expression, "expression")
-    refuse_repeats(expression.columns, "expression", "gene")
-    limits.check_matrix_size("expression", *expression.shape)
-    samples = sorted(expression.index)
-    if genotypes is not None:
-        genotypes = _anchor_columns(_labelled(genotypes, "genotypes"), expression.columns)
-        samples = _shared_samples(expression.index, genotypes.index)
-    if len(samples) < limits.MIN_SAMPLES:
+    log = CohortLog()
+    levels = expression_of(expression)
+    if len(levels.samples) < limits.MIN_SAMPLES:
         raise InputError(
-            f"There are {counted(len(samples), 'sample')}, and at least {limits.MIN_SAMPLES} are "
-            "needed. Samples go in rows."
+            f"There are {counted(len(levels.samples), 'sample')}, and at least "
+            f"{limits.MIN_SAMPLES} are needed. Samples go in rows."
         )
-
-    listed = None if order is None else _listed_genes(order, expression.columns)
-    columns = np.argsort(np.array(expression.columns, dtype=str))
-    if listed is not None:
-        columns = columns[expression.columns[columns].isin(listed)]
-    genes = np.array(expression.columns[columns], dtype=str)
-    values = _numbers(expression.loc[samples].iloc[:, columns], "expression")
-    if missing := describe_missing(values, genes, np.array(samples)):
-        raise InputError(f"expression has {missing}. Drop or fill them first.")
-
-    calls = anchors = None
-    anchored: np.ndarray = np.zeros(len(genes), dtype=bool)
-    if genotypes is not None:
-        calls = _calls(genotypes.loc[samples].iloc[:, columns])
-        anchored = np.ptp(calls, axis=0) > 0
-        anchors = np.where(anchored, np.array(genotypes.columns[columns], dtype=str), "")
-        _warn("Monomorphic or too often missing: the anchors of", genes[~anchored], "gene")
-
-    scores = rank_normalize(values)
-    keep = tie_reasons(tied_shares(values), _MAX_TIED_SHARE) == ""
-    keep[list(copies(scores, anchored))] = False
-    _warn("Left out as constant, mostly tied or a copy of another:", genes[~keep], "gene")
-    if keep.sum() < limits.MIN_GENES:
-        raise InputError(f"A network needs two usable genes, and expression has {keep.sum()}.")
-    place = {gene: index for index, gene in enumerate(genes[keep].tolist())}
-    return Cohort(
-        genes=genes[keep],
-        samples=np.array(samples),
-        expression=scores[:, keep],
-        genotypes=None if calls is None else calls[:, keep],
-        anchors=None if anchors is None else anchors[keep],
-        gene_order=None if listed is None else np.array([place[g] for g in listed if g in place]),
+    variants, anchor_names = _paired_variants(genotypes, levels.genes)
+    sources = Sources(
+        levels,
+        variants,
+        gene_positions=None if positions is None else spans_of(positions),
+        covariates=None if covariates is None else _FrameCovariates(covariates, log),
+        gene_order=None if order is None else _listed_genes(order, levels.genes),
     )
+    settings = default_settings(
+        "cohort", eqtls="genotypes", gene_positions="positions", gene_order="order"
+    )
+    try:
+        cohort, account = build_cohort(sources, settings, log)
+    except InputError as error:
+        raise InputError(_without_config_keys(str(error))) from None
+    for message in _warnings(account, log):
+        warnings.warn(_without_config_keys(message), stacklevel=3)
+    if cohort.genotypes is None:
+        return cohort
+    names = [anchor_names.get(gene, "") for gene in cohort.genes.tolist()]
+    return replace(cohort, anchors=np.where(cohort.anchored, names, ""))
 
 
-def _labelled(table: pd.DataFrame, name: str) -> pd.DataFrame:
-    if np.ndim(table) != 2:
-        raise InputError(f"{name} must be a DataFrame with samples in rows.")
-    table = pd.DataFrame(table)
-    table = table.set_axis([str(label) for label in table.index], axis=0)
-    refuse_repeats(table.index, name, "sample")
-    return table.set_axis([str(label) for label in table.columns], axis=1)
+def _paired_variants(
+    genotypes: pd.DataFrame | None, genes: list[str]
+) -> tuple[VariantSources, dict[str, str]]:
+    if genotypes is None:
+        return VariantSources(), {}
+    table = labelled(genotypes, "genotypes")
+    columns, file = _anchor_columns(list(table.columns), genes), FrameGenotypes(table)
+    eqtls = {gene: [Eqtl(np.nan, np.nan, file.variants[at])] for gene, at in columns.items()}
+    names = {gene: table.columns[at] for gene, at in columns.items()}
+    return VariantSources([file], EqtlTable("genotypes", eqtls), paired=True), names
 
 
-def _anchor_columns(genotypes: pd.DataFrame, genes: pd.Index) -> pd.DataFrame:
-    if genotypes.shape[1] != len(genes):
+def _anchor_columns(names: list[str], genes: list[str]) -> dict[str, int]:
+    """Each gene's column: by name, or else by position, if no name speaks against that."""
+    matched = match_genes(names, genes, {})
+    named = {matched[name]: column for column, name in enumerate(names) if name in matched}
+    once = len(named) == sum(name in matched for name in names)
+    if once and len(named) == min(len(names), len(genes)) > 0:
+        return named
+    by_position = {gene: column for column, gene in enumerate(genes)}
+    misplaced = any(by_position[gene] != column for gene, column in named.items())
+    if misplaced and len(named) > _CHANCE_MATCHES * len(genes):
+        odd = [name for column, name in enumerate(names) if column not in named.values()]
         raise InputError(
-            f"genotypes has {counted(genotypes.shape[1], 'column')} and expression has "
+            f"{len(named):,} of the {len(names):,} columns of genotypes are named after genes, in "
+            f"another order than the expression's, but not {examples(odd)}. These genes have no "
+            f"column: {examples(gene for gene in genes if gene not in named)}. Name every column "
+            "after its gene, once, or drop the others."
+        )
+    if len(names) != len(genes):
+        raise InputError(
+            f"genotypes has {counted(len(names), 'column')} and expression has "
             f"{len(genes):,}. Samples go in rows, and genotype column i is the anchor of gene i."
         )
-    named_after_genes = set(genotypes.columns) == set(genes)
-    return genotypes[genes] if named_after_genes else genotypes
+    return by_position
 
 
-def _shared_samples(expressed: pd.Index, genotyped: pd.Index) -> list[str]:
-    shared = sorted(set(expressed) & set(genotyped))
-    if not shared:
-        raise InputError(
-            f"No sample is in both indexes: expression has {examples(expressed, 3)}, and "
-            f"genotypes has {examples(genotyped, 3)}. Samples go in rows."
-        )
-    _warn("Left out, as only one table has them:", set(expressed) ^ set(genotyped), "sample")
-    return shared
-
-
-def _listed_genes(order: Iterable[object], genes: pd.Index) -> list[str]:
+def _listed_genes(order: Iterable[object], genes: list[str]) -> list[str]:
     listed = [str(gene) for gene in order]
     refuse_repeats(listed, "order", "gene")
-    if unknown := [gene for gene in listed if gene not in genes]:
+    if unknown := sorted(set(listed) - set(genes)):
         raise InputError(
             f"order has genes that are not columns of expression: {examples(unknown)}."
         )
-    _warn("Left out, as the order omits them:", set(genes) - set(listed), "gene")
+    if not listed:
+        raise InputError("order lists no gene.")
     return listed
 
 
-def _numbers(table: pd.DataFrame, name: str) -> np.ndarray:
-    try:
-        return table.to_numpy(dtype=float, na_value=np.nan, copy=True)
-    except (TypeError, ValueError):
-        text = examples(table.select_dtypes(exclude=["number", "bool"]).columns)
-        raise InputError(
-            f"{name} has columns that are not numbers: {text}. Sample IDs go in the index."
-        ) from None
+class _FrameCovariates(CovariateSource):
+    """Text and categorical columns are categories, even where the categories are numbers."""
 
+    def __init__(self, table: pd.DataFrame, log: CohortLog) -> None:
+        super().__init__("covariates", ReadOptions(decimal="point", log=log))
+        table = table.to_frame() if isinstance(table, pd.Series) else table
+        self._table = labelled(table, "covariates")
 
-def _calls(genotypes: pd.DataFrame) -> np.ndarray:
-    dosages = _numbers(genotypes, "genotypes")
-    if (dosages == -1).mean() > _MAX_MISSING_CALLS and np.nanmax(dosages) <= 1:
-        raise InputError(
-            "genotypes may be coded -1, 0, 1, but -1 means a missing call. Code them from 0, with "
-            "NaN for missing calls."
+    def join(self, samples: SampleJoin, names: Sequence[str] | None) -> None:
+        _, places = samples.link(self.path, [list(self._table.index)], prefer_map=False)
+        self._keep(
+            [(name, _cells(column)) for name, column in self._table.items()], places, samples
         )
-    dosages[np.isin(dosages, MISSING_CODES)] = np.nan
-    if (wrong := impossible(dosages)).any():
-        raise InputError(
-            f"genotypes has values that are not dosages, such as {dosages[wrong][0]:g}, in "
-            f"{examples(genotypes.columns[wrong.any(axis=0)])}. Code them as 0, 1 and 2."
-        )
-    calls, missing = hard_calls(dosages.T)
-    calls[missing > _MAX_MISSING_CALLS] = 0
-    return np.ascontiguousarray(calls.T)
 
 
-def _warn(what: str, items: Iterable[str], noun: str) -> None:
-    if names := sorted(items):
-        warnings.warn(f"{what} {counted(len(names), noun)} ({examples(names)})", stacklevel=4)
+def _cells(column: pd.Series) -> list[str]:
+    prefix = "level " if isinstance(column.dtype, pd.CategoricalDtype) else ""
+    return ["" if pd.isna(value) else f"{prefix}{value}" for value in column.tolist()]
+
+
+def _warnings(account: Account, log: CohortLog) -> list[str]:
+    """With no account to read, a caller hears of every loss."""
+    messages = [
+        message
+        for level, message in account.notes.to_numpy()
+        if ((level, message) in log.notes and level == "warning") or message.startswith("Dropped")
+    ]
+    if genes := sorted(log.unanchored):
+        lacking = f"{counted(len(genes), 'gene')} ({examples(genes)})"
+        messages.append(f"No column, monomorphic or too often missing: the anchors of {lacking}.")
+    return messages
+
+
+def _without_config_keys(message: str) -> str:
+    """Remedies that need a config.yaml are of no use to a caller in Python."""
+    return _CONFIG_REMEDY.sub("", message)

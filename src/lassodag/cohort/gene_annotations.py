@@ -8,11 +8,13 @@ import numpy as np
 
 from lassodag.cohort.inputs import named_paths
 from lassodag.cohort.log import CohortLog
+from lassodag.cohort.model import places_array
 from lassodag.cohort.selection import find_genes
 from lassodag.cohort.sources import Sources
 from lassodag.errors import InputError
 from lassodag.io.annotations.positions import Span
 from lassodag.io.eqtls.tables import Eqtl
+from lassodag.io.identifiers import match_genes
 
 
 @dataclass
@@ -44,13 +46,20 @@ class GeneAnnotations:
             log.dropped_genes |= dict.fromkeys(others, f"not in {named_paths(settings, key)[0]}")
             self.genes -= others
 
-        if table := sources.eqtls:
+        if table := sources.variants.eqtls:
             ids = find("eqtls", table.best)
             self.eqtls = {gene: table.best[name] for name, gene in ids.items()}
             symbols = {ids[name]: symbol for name, symbol in table.symbols.items() if name in ids}
             self.symbols = symbols | self.symbols
-        elif spans := sources.gene_positions:
-            self.spans = {gene: spans[name] for name, gene in find("gene_positions", spans).items()}
+        if spans := sources.gene_positions:
+            if sources.variants.eqtls and not match_genes(spans, expression.genes, self.symbols):
+                log.warn(
+                    f"{settings['gene_positions']} has none of the expression's genes, so "
+                    "neighbouring genes cannot be told. Use the same kind of ID in both."
+                )
+            else:
+                ids = find("gene_positions", spans)
+                self.spans = {gene: spans[name] for name, gene in ids.items()}
         if ids := find("genes", sources.genes):
             keep_only("genes", ids.values())
         if ids := find("regulators", sources.regulators):
@@ -81,6 +90,8 @@ class GeneAnnotations:
         fields: dict[str, Any] = {}
         if any(self.symbols.get(gene, gene) != gene for gene in genes):
             fields["symbols"] = np.array([self.symbols.get(gene, gene) for gene in genes])
+        if self.spans:
+            fields["positions"] = places_array([self.spans.get(gene) for gene in genes])
         if self.order is not None:
             order = [place[gene] for gene in self.order if gene in place]
             if not order:

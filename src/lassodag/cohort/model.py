@@ -1,11 +1,20 @@
 """A cohort that is ready for inference, and its stored form."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from lassodag.storage import load_arrays, save_arrays
+
+
+def places_array(places: Sequence[tuple[str, int, int] | None]) -> np.ndarray:
+    """Records of chromosome, start and end, from 1. An unknown place has chromosome ""."""
+    rows = [tuple(place) if place else ("", 0, 0) for place in places]
+    width = max((len(row[0]) for row in rows), default=0) or 1  # type: ignore[arg-type]
+    return np.array(rows, [("chromosome", f"U{width}"), ("start", "i8"), ("end", "i8")])
 
 
 @dataclass(frozen=True)
@@ -22,6 +31,10 @@ class Cohort:
     gene_order: np.ndarray | None = None  # supplied: gene indices, first to last
     prior_edges: np.ndarray | None = None  # supplied: acyclic (regulator, target) index pairs
     regulators: np.ndarray | None = None  # supplied: mask of the genes that may regulate
+    covariates: np.ndarray | None = None  # orthonormal columns that span them, centred
+    positions: np.ndarray | None = None  # of the genes, as `places_array` makes them
+    anchor_positions: np.ndarray | None = None
+    cross: bool = False  # linkage reaches along whole chromosomes, and all samples are siblings
     source: str = "files"  # or "geuvadis_bundled", "geuvadis_full", "simulated"
 
     @property
@@ -36,6 +49,13 @@ class Cohort:
         """Whether anything but the expression says which genes come first."""
         supplied = (self.gene_order, self.prior_edges, self.regulators)
         return bool(self.anchored.any()) or any(source is not None for source in supplied)
+
+    def without_covariates(self, columns: np.ndarray) -> np.ndarray:
+        """Columns over the samples, such as anchors, less their means and the covariates."""
+        left = columns - columns.mean(axis=0)
+        if self.covariates is not None:
+            left -= self.covariates @ (self.covariates.T @ left)
+        return left
 
     def anchor_groups(self) -> np.ndarray:
         """A number per gene, equal where two anchors split the samples alike; -1 without one."""
@@ -59,5 +79,5 @@ class Cohort:
     @classmethod
     def load(cls, path: str | Path) -> "Cohort":
         arrays = load_arrays(path, "cohort")
-        lost_dof, source = int(arrays.pop("lost_dof")), str(arrays.pop("source"))
-        return cls(**arrays, lost_dof=lost_dof, source=source)
+        values: dict[str, Any] = {k: v if v.ndim else v.item() for k, v in arrays.items()}
+        return cls(**values)

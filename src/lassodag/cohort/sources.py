@@ -4,21 +4,19 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from lassodag.cohort.covariates import CovariateTable
+from lassodag.cohort.covariates import CovariateSource, CovariateTable
 from lassodag.cohort.inputs import ORDER_KEYS, named_paths
 from lassodag.cohort.log import CohortLog
 from lassodag.cohort.samples import SampleMap
-from lassodag.io.annotations.positions import Span, read_gene_positions, read_variant_positions
+from lassodag.cohort.variant_sources import VariantSources, open_variants
+from lassodag.io.annotations.positions import Span, read_gene_positions
 from lassodag.io.annotations.priors import (
     read_edge_list,
     read_gene_list,
     read_gene_order,
     refuse_cycle,
 )
-from lassodag.io.eqtls.tables import EqtlTable, read_eqtls
 from lassodag.io.expression.matrix import Expression, read_matrix
-from lassodag.io.genotypes.source import open_genotypes
-from lassodag.io.genotypes.variant import GenotypeFile
 from lassodag.io.options import ReadOptions
 
 Content = TypeVar("Content")
@@ -29,16 +27,14 @@ class Sources:
     """A field is empty if its key is unset, or if the log has a problem with its file."""
 
     expression: Expression
-    genotypes: list[GenotypeFile]
-    eqtls: EqtlTable | None
-    gene_positions: dict[str, Span] | None
-    variant_positions: dict[str, tuple[str, int]] | None
-    covariates: CovariateTable | None
-    sample_map: SampleMap | None
-    genes: list[str] | None
-    gene_order: list[str] | None
-    prior: list[tuple[str, str]] | None
-    regulators: list[str] | None
+    variants: VariantSources
+    gene_positions: dict[str, Span] | None = None
+    covariates: CovariateSource | None = None
+    sample_map: SampleMap | None = None
+    genes: list[str] | None = None
+    gene_order: list[str] | None = None
+    prior: list[tuple[str, str]] | None = None
+    regulators: list[str] | None = None
 
 
 def open_sources(settings: Mapping[str, Any], needs_order: bool, log: CohortLog) -> Sources:
@@ -53,16 +49,9 @@ def open_sources(settings: Mapping[str, Any], needs_order: bool, log: CohortLog)
         return None
 
     matrix = read("expression", read_matrix)
-    genotypes, eqtls = [], None
-    for path in named_paths(settings, "genotypes"):
-        with log.collecting():
-            genotypes.append(open_genotypes(path, options, settings["missing_call_codes"]))
-    if paths := named_paths(settings, "eqtls"):
-        with log.collecting():
-            eqtls = read_eqtls(paths, options, settings["eqtl_threshold"], settings["eqtl_columns"])
+    variants = open_variants(settings, options)
     files: dict[str, Any] = {
         "gene_positions": read("gene_positions", read_gene_positions),
-        "variant_positions": read("variant_positions", read_variant_positions),
         "covariates": read("covariates", CovariateTable),
         "sample_map": read("sample_map", SampleMap.read),
         "genes": read("genes", read_gene_list),
@@ -71,17 +60,17 @@ def open_sources(settings: Mapping[str, Any], needs_order: bool, log: CohortLog)
         "regulators": read("regulators", read_gene_list),
     }
 
-    samples = {label for file in genotypes for label in file.labels()}
+    samples = {label for file in variants.genotypes for label in file.labels()}
     samples |= files["covariates"].labels() if files["covariates"] else set()
     samples |= files["sample_map"].ids() if files["sample_map"] else set()
     genes = {gene for edge in files["prior"] or () for gene in edge}
-    genes.update(eqtls.best if eqtls else ())
+    genes.update(variants.eqtls.best if variants.eqtls else ())
     for key in ("gene_positions", "genes", "gene_order", "regulators"):
         genes.update(files[key] or ())
     if matrix is not None:
         with log.collecting():
             expression = matrix.oriented(settings["samples_in"], samples, genes)
-            return Sources(expression, genotypes, eqtls, **files)
+            return Sources(expression, variants, **files)
     raise log.error()
 
 
@@ -105,8 +94,6 @@ def _check_keys(settings: Mapping[str, Any], needs_order: bool, log: CohortLog) 
             "cohort.prior lists every candidate edge, so it cannot go with cohort.gene_order. "
             "Keep one."
         )
-    for key in ("eqtls", "gene_positions", "variant_positions"):
+    for key in ("eqtls", "variant_positions"):
         if settings[key] and not settings["genotypes"]:
             problems.append(f"cohort.{key} is of use only with cohort.genotypes, which is not set.")
-    if settings["eqtls"] and settings["gene_positions"]:
-        log.info("The anchors come from cohort.eqtls, so cohort.gene_positions is not used.")

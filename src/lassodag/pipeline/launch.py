@@ -12,7 +12,7 @@ from typing import Any
 import yaml
 
 from lassodag.errors import InputError
-from lassodag.pipeline.location import WORKFLOW_FOLDER
+from lassodag.location import WORKFLOW_FOLDER
 
 _TARGETS = ("network", "paper", "validation", "all")
 

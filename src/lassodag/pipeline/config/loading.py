@@ -7,8 +7,9 @@ from typing import Any
 import yaml
 
 from lassodag.cohort.inputs import ORDER_KEYS
+from lassodag.defaults import load_schema, with_defaults
 from lassodag.errors import InputError
-from lassodag.pipeline.config.schema import load_schema, problems, with_defaults
+from lassodag.pipeline.config.schema import problems
 
 Config = dict[str, Any]
 

@@ -1,18 +1,12 @@
-"""The config's schema: its defaults, and plain words for what breaks it."""
+"""Plain words for what breaks the config's schema."""
 
-import contextlib
 import difflib
-import functools
-import math
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-import yaml
 from jsonschema import Draft202012Validator, ValidationError
 
-from lassodag.pipeline.location import WORKFLOW_FOLDER
-
-Schema = dict[str, Any]
+from lassodag.defaults import Schema, types_of
 
 _TYPES = {
     "array": "a list, such as [a, b]",
@@ -31,55 +25,10 @@ _BOUNDS = {
 }
 
 
-@functools.cache
-def load_schema(name: str = "config.schema.yaml") -> Schema:
-    """The schema, with the blocks that it refers to in place."""
-    text = (WORKFLOW_FOLDER / "workflow" / "schemas" / name).read_text(encoding="utf-8")
-    schema = yaml.safe_load(text)
-    for key, entry in schema["properties"].items():
-        if "$ref" in entry:
-            schema["properties"][key] = load_schema(entry["$ref"])
-    for part in schema.pop("include", ()):
-        schema["properties"] |= load_schema(part)["properties"]
-    return schema
-
-
 def dotted_keys(schema: Schema, prefix: str = "") -> Iterator[tuple[str, Schema]]:
     for key, entry in schema.get("properties", {}).items():
         yield prefix + key, entry
         yield from dotted_keys(entry, f"{prefix}{key}.")
-
-
-def with_defaults(value: Any, schema: Schema) -> Any:
-    """A copy in which every key is present, and each value has the type it was meant to have."""
-    if "properties" in schema and (value is None or isinstance(value, Mapping)):
-        filled = dict(value or {})
-        for key, entry in schema["properties"].items():
-            filled[key] = with_defaults(filled.get(key, entry.get("default")), entry)
-        return filled
-    if isinstance(value, list) and isinstance(schema.get("items"), dict):
-        return [with_defaults(item, schema["items"]) for item in value]
-    return _as_meant(value, _types_of(schema))
-
-
-def _types_of(schema: Schema) -> list[str]:
-    types = schema.get("type", [])
-    return [types] if isinstance(types, str) else types
-
-
-def _as_meant(value: Any, types: list[str]) -> Any:
-    """YAML reads 1e-3 as text and 2024 as a number, and --config makes nested values text."""
-    numeric = "number" in types or "integer" in types
-    if isinstance(value, str) and "string" not in types:
-        if "boolean" in types:
-            return {"true": True, "false": False}.get(value.lower(), value)
-        with contextlib.suppress(ValueError):
-            value = float(value) if numeric else value
-    if isinstance(value, float) and not math.isfinite(value):
-        return str(value)  # NaN would pass every bound
-    if isinstance(value, float) and value.is_integer() and "integer" in types:
-        return int(value)
-    return str(value) if type(value) is int and "string" in types and not numeric else value
 
 
 def problems(config: Mapping[str, Any], schema: Schema) -> list[str]:
@@ -120,7 +69,7 @@ def _complaint(error: ValidationError) -> str:
         nearest = _nearest(str(error.instance), choices)
         return f"is not one of {', '.join(choices)}. The nearest is '{nearest}'."
     if rule == "type":
-        return f"should be {' or '.join(_TYPES[name] for name in _types_of(error.schema))}."
+        return f"should be {' or '.join(_TYPES[name] for name in types_of(error.schema))}."
     if rule in _BOUNDS:
         limits = [
             f"{_BOUNDS[name]} {error.schema[name]}" for name in _BOUNDS if name in error.schema

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-_PACKAGE = Path(__file__).resolve().parents[1]
+_PACKAGE = Path(__file__).resolve().parent
 _IN_WHEEL = _PACKAGE / "workflow_files"
 
 # The folder with the Snakefile: inside an installed wheel, or the top of a checkout.

@@ -1,0 +1,94 @@
+"""DataFrames as the labelled tables that the readers of files give. Samples are in rows."""
+
+import numpy as np
+import pandas as pd
+
+from lassodag.errors import InputError
+from lassodag.io import columns, limits
+from lassodag.io.annotations.positions import Span, span_of
+from lassodag.io.expression.matrix import Expression
+from lassodag.io.genotypes.calls import MISSING_CODES, impossible
+from lassodag.io.genotypes.variant import Dosages, GenotypeFile, Variant, Wanted
+from lassodag.io.identifiers import refuse_repeats
+from lassodag.io.tables.table import simplified
+from lassodag.phrases import examples
+
+_MANY_MINUS_ONES = 0.1
+
+
+def labelled(table: pd.DataFrame, name: str, rows: str = "sample") -> pd.DataFrame:
+    """With text for labels, and no row twice."""
+    if np.ndim(table) != 2:
+        raise InputError(f"{name} must be a DataFrame with {rows}s in rows.")
+    table = pd.DataFrame(table)
+    table = table.set_axis([str(label) for label in table.index], axis=0)
+    refuse_repeats(table.index, name, rows)
+    return table.set_axis([str(label) for label in table.columns], axis=1)
+
+
+def expression_of(table: pd.DataFrame) -> Expression:
+    table = labelled(table, "expression")
+    refuse_repeats(table.columns, "expression", "gene")
+    limits.check_matrix_size("expression", *table.shape)
+    values = _numbers(table, "expression")
+    return Expression("expression", list(table.columns), list(table.index), values, {}, {})
+
+
+def spans_of(table: pd.DataFrame) -> dict[str, Span]:
+    """A gene with a missing value has no place."""
+    table = labelled(table, "positions", "gene")
+    names = [simplified(name) for name in table.columns]
+    chromosome, start, end = (
+        next((names.index(name) for name in choices if name in names), None)
+        for choices in (columns.CHROMOSOME, columns.START, columns.END)
+    )
+    if chromosome is None or start is None:
+        raise InputError(
+            f"positions has the columns {examples(table.columns)}. It needs chr, start and end, "
+            "and the genes as its index."
+        )
+    spans = {}
+    for gene, row in zip(table.index, table.astype(object).to_numpy(), strict=True):
+        if not any(pd.isna(row[i]) for i in (chromosome, start, end) if i is not None):
+            span = span_of([str(cell) for cell in row], chromosome, start, end, zero_based=False)
+            if span is None:
+                raise InputError(f"positions: {gene} needs its start and end in base pairs.")
+            spans[gene] = span
+    return spans
+
+
+class FrameGenotypes(GenotypeFile):
+    """Column names may repeat, so each variant is known by its column's number."""
+
+    path = "genotypes"
+
+    def __init__(self, table: pd.DataFrame) -> None:
+        self.spellings = [list(table.index)]
+        self.variants = [Variant(f"column {number}") for number in range(table.shape[1])]
+        self._dosages = dosages = _numbers(table, "genotypes")
+        if (dosages == -1).mean() > _MANY_MINUS_ONES and np.nanmax(dosages) <= 1:
+            raise InputError(
+                "genotypes may be coded -1, 0, 1, but -1 means a missing call. Code them from 0, "
+                "with NaN for missing calls."
+            )
+        dosages[np.isin(dosages, MISSING_CODES)] = np.nan
+        if (wrong := impossible(dosages)).any():
+            raise InputError(
+                f"genotypes has values that are not dosages, such as {dosages[wrong][0]:g}, in "
+                f"{examples(table.columns[wrong.any(axis=0)])}. Code them as 0, 1 and 2."
+            )
+
+    def read(self, samples: np.ndarray, wanted: Wanted) -> Dosages:
+        for column, variant in enumerate(self.variants):
+            if wanted(variant):
+                yield variant, self._dosages[samples, column]
+
+
+def _numbers(table: pd.DataFrame, name: str) -> np.ndarray:
+    try:
+        return table.to_numpy(dtype=float, na_value=np.nan, copy=True)
+    except (TypeError, ValueError):
+        text = examples(table.select_dtypes(exclude=["number", "bool"]).columns)
+        raise InputError(
+            f"{name} has columns that are not numbers: {text}. Sample IDs go in the index."
+        ) from None
