@@ -1,10 +1,30 @@
-"""What the readers record as they go: counts, notes and problems."""
+"""What the readers record as they go: how files were understood, counts, notes and problems."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import islice
 
 from lassodag.errors import InputError
+from lassodag.phrases import counted, examples
+
+LARGE_SHARE = 0.2  # of the genes or samples, lost for one reason
+_VALUES_SHOWN = 4
+_COLUMNS_SHOWN = 12
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How one file was understood, so that a person can see a misreading at a glance."""
+
+    file: str
+    role: str  # the config key that names the file
+    layout: str  # the format, and which way round a matrix is
+    ids: str  # where the IDs are
+    coding: str
+    used: str  # the columns, each with its purpose
+    ignored: str
+    first_values: str  # may describe individuals, so it stays out of what is shared
 
 
 @dataclass
@@ -12,6 +32,66 @@ class ReadLog:
     counts: dict[str, object] = field(default_factory=dict)
     notes: list[tuple[str, str]] = field(default_factory=list)  # level, message
     problems: list[str] = field(default_factory=list)
+    readings: dict[tuple[str, str], Reading] = field(default_factory=dict)  # by role and file
+
+    def understood(
+        self,
+        role: str,
+        path: str,
+        *,
+        layout: str,
+        ids: str = "",
+        coding: str = "",
+        used: Mapping[str, str] | None = None,
+        ignored: Iterable[str] = (),
+        first: tuple[str, Iterable[tuple[object, object]]] | None = None,
+    ) -> None:
+        """Record how a file was read, in place of any earlier record of it.
+
+        `used` gives the column for each purpose. `first` is the name of the first gene or variant
+        and its values by label, of which a few are kept.
+        """
+        ignored = list(ignored)
+        values = ""
+        if first:
+            pairs = islice(first[1], _VALUES_SHOWN)
+            shown = ", ".join(f"{examples([label])} = {_short(value)}" for label, value in pairs)
+            values = f"{examples([first[0]])}: {shown}"
+        self.readings[role, path] = Reading(
+            file=path,
+            role=role,
+            layout=layout,
+            ids=ids,
+            coding=coding,
+            used="; ".join(f"{purpose}: {column}" for purpose, column in (used or {}).items()),
+            ignored=examples(ignored, _COLUMNS_SHOWN) if ignored else "",
+            first_values=values,
+        )
+
+    def lost(self, noun: str, names: Collection[str], total: int, reason: str) -> None:
+        """Note that these genes or samples are lost, with a warning if they are a large share.
+
+        `reason` completes "12 of 40 genes (A, B, C and 9 more) ...", and may add a remedy.
+        """
+        if names:
+            note = self.warn if len(names) > LARGE_SHARE * total else self.info
+            note(f"{len(names):,} of {counted(total, noun)} ({examples(names, 3)}) {reason}")
+
+    def lost_chromosomes(
+        self, chromosome_of: Mapping[str, str], kept: Collection[str], reason: str
+    ) -> None:
+        """Warn of the chromosomes on which no gene is `kept`, unless that is so of all.
+
+        `reason` completes "All 12 genes on chromosome X ...", and may add a remedy.
+        """
+        alive = {chromosome_of[gene] for gene in kept if gene in chromosome_of}
+        gone = [name for name in chromosome_of.values() if name not in alive]
+        if alive and gone:
+            names = sorted(set(gone))
+            self.warn(
+                f"{'The 1 gene' if len(gone) == 1 else f'All {len(gone):,} genes'} on "
+                f"chromosome{'s' * (len(names) > 1)} {examples(names)} {reason}"
+            )
 
     def info(self, message: str) -> None:
         self._note("info", message)
@@ -38,3 +118,7 @@ class ReadLog:
             return InputError(problems[0])
         listed = "".join(f"\n{number}. {text}" for number, text in enumerate(problems, 1))
         return InputError(f"The cohort has {len(problems)} problems:{listed}")
+
+
+def _short(value: object) -> str:
+    return f"{value:.6g}" if isinstance(value, float) else examples([value])
