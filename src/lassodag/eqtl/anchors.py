@@ -12,3 +12,5 @@ class Anchors:
     table: pd.DataFrame  # gene, variant, significance and more; it may list other genes too
     unanchored: dict[str, str]  # gene: why it has no anchor
     places: dict[str, tuple[str, int]] = field(default_factory=dict)  # chromosome and position
+    # Anchors that are only their gene's nearest marker, and how many base pairs from the gene.
+    nearest: dict[str, int] = field(default_factory=dict)

@@ -3,7 +3,6 @@
 import bisect
 import tempfile
 from collections import defaultdict
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ from scipy.stats import false_discovery_control
 from lassodag.eqtl.anchors import Anchors
 from lassodag.eqtl.association import correlation_p, gene_level_p, paired_p
 from lassodag.eqtl.cis_variants import CisVariants
+from lassodag.eqtl.settings import CisSettings
 from lassodag.errors import InputError
 from lassodag.io.annotations.positions import Span
 from lassodag.io.genotypes.calls import minor_frequencies
@@ -30,21 +30,10 @@ _QUICK_WORK = 1e11  # multiply-adds that take a few seconds
 _SHUFFLE_WORK = 100  # shuffling a gene costs about as much as testing this many variants
 
 
-@dataclass(frozen=True)
-class CisSettings:
-    window: int
-    permutations: int
-    min_maf: float
-    max_missing: float
-    fdr: float
-    seed: int = 0
-    threads: int = 1
-    quick: bool = False  # Bonferroni, if permutations would take more than seconds
-
-
 class _Best(NamedTuple):
     gene: str
     row: int
+    position: int
     missing_calls: float
     variants_tested: int
     p: float
@@ -88,7 +77,9 @@ def map_anchors(
             "To save time, this check mapped eQTLs with Bonferroni's bound. The run uses "
             "permutations, and will find more anchors."
         )
-    return Anchors(calls, table.drop(columns="row"), unanchored)
+    positions = zip(significant["gene"], significant["position"].tolist(), strict=True)
+    places = {gene: (spans[gene].chromosome, position) for gene, position in positions}
+    return Anchors(calls, table.drop(columns=["row", "position"]), unanchored, places)
 
 
 def _fill(
@@ -172,12 +163,12 @@ class _Scan:
         # Of variants in perfect linkage, the nearest to the gene's middle.
         distances = np.abs(2 * tied["position"] - span.start - span.end)
         nearest = tied[distances == distances.min()]
-        label, _, missing, row = min(
-            (self._variants.label(row), digest, missing, row)
-            for _, digest, row, missing in nearest.tolist()
+        label, _, missing, row, position = min(
+            (self._variants.label(row), digest, missing, row, position)
+            for position, digest, row, missing in nearest.tolist()
         )
         p = paired_p(self._variants.calls(np.array([row])), scores[None], self._basis)[0]
-        return _Best(gene, row, round(missing, 6), len(first), p), label, largest
+        return _Best(gene, row, position, round(missing, 6), len(first), p), label, largest
 
     def _correlations(
         self, scores: np.ndarray, rows: np.ndarray, distinct: np.ndarray

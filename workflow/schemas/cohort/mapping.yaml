@@ -18,3 +18,9 @@ properties:
     minimum: 0
     maximum: 0.5
     default: 0.05
+  nearest_marker:
+    description: >-
+      For crosses. A gene without a significant eQTL gets the nearest usable marker on its
+      chromosome as its anchor, however far away.
+    type: boolean
+    default: false

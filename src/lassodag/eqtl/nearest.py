@@ -1,0 +1,83 @@
+"""The nearest marker as the anchor of a gene without an eQTL, for crosses."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from lassodag.eqtl.anchors import Anchors
+from lassodag.eqtl.association import paired_p, residual_norms
+from lassodag.eqtl.settings import CisSettings
+from lassodag.io.annotations.positions import Span
+from lassodag.io.genotypes.calls import minor_frequencies
+from lassodag.io.genotypes.source import Genotypes
+
+
+class Marker(NamedTuple):
+    """The lesser is the better. Expression has no say, so the marker's p is a fair test."""
+
+    from_middle: int  # twice the distance, to stay whole
+    missing: float
+    position: int
+    calls: bytes
+    label: str
+
+
+def nearest_markers(
+    spans: dict[str, Span], genotypes: Genotypes, basis: np.ndarray, settings: CisSettings
+) -> dict[str, Marker]:
+    """Each gene's nearest usable marker, if its chromosome has any."""
+    genes = defaultdict(list)
+    for gene, span in spans.items():
+        genes[span.chromosome].append(gene)
+    found: dict[str, Marker] = {}
+    for block in genotypes.blocks(lambda variant: variant.chromosome in genes):
+        usable = minor_frequencies(block.calls) >= settings.min_maf - 1e-12
+        usable &= (block.missing <= settings.max_missing) & (residual_norms(block.calls, basis) > 0)
+        chromosomes = np.array([variant.chromosome for variant in block.variants])
+        positions = np.array([variant.position for variant in block.variants])
+        for chromosome in set(chromosomes[usable]):
+            rows = np.flatnonzero(usable & (chromosomes == chromosome))
+            for gene in genes[chromosome]:
+                gaps = np.abs(2 * positions[rows] - spans[gene].start - spans[gene].end)
+                for row in rows[gaps == gaps.min()]:
+                    marker = Marker(
+                        int(gaps.min()),
+                        float(block.missing[row]),
+                        int(positions[row]),
+                        block.calls[row].tobytes(),
+                        block.variants[row].label,
+                    )
+                    found[gene] = min(found.get(gene, marker), marker)
+    return found
+
+
+def with_markers(
+    anchors: Anchors,
+    markers: dict[str, Marker],
+    scores: dict[str, np.ndarray],
+    spans: dict[str, Span],
+    basis: np.ndarray,
+) -> Anchors:
+    """A marker takes its gene's row in the table, where the gene-level results stay."""
+    calls = {gene: np.frombuffer(marker.calls, np.int8) for gene, marker in markers.items()}
+    places = {gene: (spans[gene].chromosome, marker.position) for gene, marker in markers.items()}
+    distances = {
+        gene: max(spans[gene].start - marker.position, marker.position - spans[gene].end, 0)
+        for gene, marker in markers.items()
+    }
+    rows = {row["gene"]: row for row in anchors.table.to_dict("records")}
+    for gene, marker in markers.items():
+        rows[gene] = rows.get(gene, {"gene": gene}) | {
+            "variant": marker.label,
+            "missing_calls": round(marker.missing, 6),
+            "p": paired_p(calls[gene][None], scores[gene][None], basis)[0],
+        }
+    table = pd.DataFrame([rows[gene] for gene in scores if gene in rows], columns=[*anchors.table])
+    table["nearest_marker"] = table["gene"].isin(markers)
+    table["marker_distance"] = table["gene"].map(distances).astype("Int64")
+    if "variants_tested" in table:
+        table["variants_tested"] = table["variants_tested"].fillna(0).astype(int)
+    unanchored = {gene: why for gene, why in anchors.unanchored.items() if gene not in markers}
+    return Anchors(anchors.calls | calls, table, unanchored, anchors.places | places, distances)
