@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+NOT_LOOKED_FOR = "not looked for in this check"
+
 
 @dataclass(frozen=True)
 class Anchors:
@@ -14,3 +16,4 @@ class Anchors:
     places: dict[str, tuple[str, int]] = field(default_factory=dict)  # chromosome and position
     # Anchors that are only their gene's nearest marker, and how many base pairs from the gene.
     nearest: dict[str, int] = field(default_factory=dict)
+    partial: bool = False  # a check took short cuts, so the run may find more
