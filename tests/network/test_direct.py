@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy import stats
-from support.truth import as_listed, cohort_of, direct_test, rss
+from support.truth import as_listed, cohort_of, direct_test, edges_at, rss
 
 from lassodag.datasets.linear import simulate_cohort
 from lassodag.network.direct import direct_pvalues
@@ -11,7 +11,7 @@ from lassodag.network.pvalues import PValues
 from lassodag.order.candidates import Candidates
 from lassodag.order.choose import choose_candidates
 from lassodag.order.refine.search import refined_candidates
-from lassodag.validation.networks import Edges, edges_at
+from lassodag.validation.networks import Edges
 
 
 def p_of(direct, regulator, target):

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-from support.truth import as_listed, cohort_of, direct_test, rss
+from support.truth import as_listed, cohort_of, direct_test, edges_at, rss
 
 from lassodag.datasets.linear import simulate_cohort
 from lassodag.network.direction import direction_support
 from lassodag.order.choose import choose_candidates
-from lassodag.validation.networks import Edges, discoveries, edges_at
+from lassodag.validation.networks import Edges
 
 
 def support_of(cohort, regulator, target):
@@ -48,7 +48,7 @@ def test_its_sign_exposes_findrs_backward_edges():
     cohort, truth = simulation.cohort, Edges(*simulation.edges.T)
     candidates = choose_candidates(cohort)
     direct = direct_test(cohort, candidates)
-    support = direction_support(cohort, candidates, direct, *discoveries(direct, 0.05))
+    support = direction_support(cohort, candidates, direct, *direct.discoveries(0.05))
     found = edges_at(direct, candidates, 0.05)
     assert np.mean(support[found.among(truth)] > 0) > 0.9
     assert np.mean(support[found.reversed().among(truth)] < 0) > 0.85

@@ -8,9 +8,9 @@ from sklearn.linear_model import LinearRegression
 from lassodag import InputError, infer_network
 from lassodag.datasets.linear import simulate_cohort
 from lassodag.network.bound import far_enough
+from lassodag.network.chain import selected_table
 from lassodag.network.coefficients import joint_coefficients
 from lassodag.network.direct import direct_pvalues
-from lassodag.network.edges import edge_table
 from lassodag.network.graphml import require_whole_graphml, write_graphml
 from lassodag.network.multiple_testing import log_qvalues
 from lassodag.network.regressions import lasso_pvalues
@@ -48,7 +48,9 @@ def test_bounded_paths_give_the_edges_and_qvalues_of_whole_ones(setting, fdr):
     whole, bounded = (lasso_pvalues(cohort, candidates, max_p=bound) for bound in (None, 1e-5))
     direct = direct_pvalues(cohort, candidates, whole)
     expected, found = (
-        edge_table(cohort, candidates, lasso, direct, evidence="lasso", fdr=fdr)
+        selected_table(
+            cohort, candidates, {"lasso": lasso, "direct": direct}, evidence="lasso", fdr=fdr
+        )
         for lasso in (whole, bounded)
     )
     assert len(expected) > len(bounded.log_p)

@@ -6,6 +6,7 @@ from lassodag.cohort.model import Cohort
 from lassodag.network.direct import SCREEN_P, direct_pvalues
 from lassodag.network.regressions import lasso_pvalues
 from lassodag.order.candidates import Candidates
+from lassodag.validation.networks import Edges
 
 
 def cohort_of(columns, genotypes=None, **fields):
@@ -27,6 +28,10 @@ def as_listed(cohort):
 def direct_test(cohort, candidates, threads=1):
     lasso = lasso_pvalues(cohort, candidates, max_p=SCREEN_P)
     return direct_pvalues(cohort, candidates, lasso, threads=threads)
+
+
+def edges_at(pvalues, candidates, fdr):
+    return Edges(*(candidates.order[positions] for positions in pvalues.discoveries(fdr)))
 
 
 def rss(response, *predictors):

@@ -31,7 +31,7 @@ def test_a_real_network_replicates_and_both_halves_count_the_same_pairs():
 
 
 def test_chance_edges_do_not_replicate():
-    counts = replication_counts(simulate_cohort("no_edges", 40, 200, 0).cohort, 0.99, 0)
+    counts = replication_counts(simulate_cohort("no_edges", 40, 200, 0).cohort, 0.8, 0)
     assert counts["edges"].sum() > 0
     assert counts["replicated"].sum() <= 0.25 * counts["edges"].sum()
 

@@ -30,6 +30,8 @@ def direction_support(
     at a price for each. 0 is no preference, 2 is a hundred to one, and less than 0 favours the
     reverse.
     """
+    if not len(target):
+        return np.empty(0)
     parents = regulator_lists(direct, log_qvalues(direct.log_p, direct.total) <= np.log(_PARENT_Q))
     models = without_factors(GeneModels.of(cohort, candidates.order), parents, threads)
 

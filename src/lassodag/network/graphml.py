@@ -2,6 +2,7 @@
 
 import math
 import re
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from xml.sax.saxutils import escape, quoteattr
@@ -59,8 +60,14 @@ def _cell(value: object) -> str:
     if isinstance(value, str):
         return escape(_text(value))
     if isinstance(value, float):
-        return "" if math.isnan(value) else f"{value:.10g}".replace("inf", "Infinity")
+        return "" if math.isnan(value) else _number(value)
     return str(value).lower()
+
+
+def _number(value: float) -> str:
+    """igraph refuses a whole file for one subnormal number, so those are written as 0."""
+    text = f"{value:.10g}"
+    return "0" if abs(float(text)) < sys.float_info.min else text.replace("inf", "Infinity")
 
 
 def _text(text: str) -> str:

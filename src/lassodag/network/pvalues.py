@@ -1,11 +1,14 @@
 """The p-values of one dataset under one method, and their stored form."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
+from lassodag.errors import InputError
+from lassodag.network.multiple_testing import log_qvalues
+from lassodag.order.candidates import Candidates
 from lassodag.storage import load_arrays, save_arrays
 
 
@@ -21,6 +24,7 @@ class PValues:
     log_p: np.ndarray  # natural logarithm, as real edges underflow
     n_candidates: np.ndarray  # for each position, listed or not
     max_p: float = 1.0
+    order_fingerprint: str = ""  # of the `Candidates`; unknown in format 1
 
     @classmethod
     def from_targets(
@@ -59,11 +63,54 @@ class PValues:
         start, stop = np.searchsorted(self.target, np.array([target, target + 1], np.int32))
         return slice(start, stop)
 
+    def under(self, candidates: Candidates) -> "PValues":
+        """Marked with the order that their positions refer to."""
+        self.require_order(candidates)
+        return replace(self, order_fingerprint=candidates.fingerprint)
+
+    def require_order(self, candidates: Candidates) -> None:
+        """Under another order, each p-value would be handed to the wrong pair of genes."""
+        same_shape = np.array_equal(self.n_candidates, candidates.counts)
+        if not same_shape or self.order_fingerprint not in ("", candidates.fingerprint):
+            raise InputError(
+                "The stored p-values were computed under another order of the genes than the "
+                "stored order. Rerun with --forceall, or choose a new results folder."
+            )
+
+    def discoveries(self, fdr: float) -> tuple[np.ndarray, np.ndarray]:
+        """The regulators and targets of the edges with q <= `fdr`, strongest first."""
+        kept = np.flatnonzero(log_qvalues(self.log_p, self.total) <= np.log(fdr))
+        kept = kept[np.argsort(self.log_p[kept], kind="stable")]
+        return self.regulator[kept], self.target[kept]
+
+    def log_p_at(self, regulator: np.ndarray, target: np.ndarray) -> np.ndarray:
+        return self._look_up(self.log_p, regulator, target)
+
+    def log_q_at(self, regulator: np.ndarray, target: np.ndarray) -> np.ndarray:
+        return self._look_up(log_qvalues(self.log_p, self.total), regulator, target)
+
+    def _look_up(self, logs: np.ndarray, regulator: np.ndarray, target: np.ndarray) -> np.ndarray:
+        """For each edge its entry of `logs`, or log 1 if it is not listed."""
+        genes = np.int64(len(self.n_candidates))
+        keys = np.append(self.target * genes + self.regulator, genes * genes)
+        wanted = target * genes + regulator
+        places = np.searchsorted(keys, wanted)
+        return np.where(keys[places] == wanted, np.append(logs, 0)[places], 0)
+
     def save(self, path: str | Path) -> None:
         save_arrays(path, "pvalues", **vars(self))
 
     @classmethod
     def load(cls, path: str | Path) -> "PValues":
-        arrays = load_arrays(path, "pvalues")
-        max_p = float(arrays.pop("max_p"))
-        return cls(**arrays, max_p=max_p)
+        return cls.from_arrays(load_arrays(path, "pvalues"))
+
+    @classmethod
+    def from_arrays(cls, stored: Mapping[str, np.ndarray]) -> "PValues":
+        return cls(
+            stored["regulator"],
+            stored["target"],
+            stored["log_p"],
+            stored["n_candidates"],
+            float(stored["max_p"]),
+            str(stored.get("order_fingerprint", "")),
+        )

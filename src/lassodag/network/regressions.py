@@ -36,4 +36,4 @@ def lasso_pvalues(
 
     chosen = range(len(candidates.order)) if targets is None else targets
     found = map_threads(regress, reversed(chosen), threads)  # the costly ones first
-    return PValues.from_targets(found, candidates.counts, max_p or 1.0)
+    return PValues.from_targets(found, candidates.counts, max_p or 1.0).under(candidates)

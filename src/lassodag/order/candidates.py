@@ -1,5 +1,6 @@
 """The genes in order, and which earlier ones may regulate each."""
 
+import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -27,6 +28,12 @@ class Candidates:
     @property
     def total(self) -> int:
         return int(self.counts.sum())
+
+    @property
+    def fingerprint(self) -> str:
+        """Equal only where every position stands for the same gene, with the same candidates."""
+        parts = [self.order, self.counts, *([] if self.listed is None else [self.listed])]
+        return hashlib.sha256(np.concatenate(parts).astype("<i8").tobytes()).hexdigest()[:16]
 
     def of(self, target: int) -> np.ndarray:
         if self.listed is None:

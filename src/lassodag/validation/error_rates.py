@@ -1,18 +1,19 @@
 """False and missed edges in cohorts whose network is known."""
 
-import warnings
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
 
 from lassodag.datasets.linear import Simulation, simulate_cohort
-from lassodag.network.direction import direction_support
-from lassodag.network.pvalues import PValues
 from lassodag.order.candidates import Candidates
-from lassodag.order.choose import choose_candidates
-from lassodag.order.refine.search import refined_candidates
-from lassodag.validation.networks import Edges, discoveries, edges_at, evidence_of, pearson_pvalues
+from lassodag.validation.networks import (
+    Edges,
+    Network,
+    inferred_orders,
+    ordered_networks,
+    pearson_network,
+)
 
 NOMINAL_RATES = (0.01, 0.02, 0.05, 0.1, 0.2)
 HEADLINE_RATE = 0.05
@@ -24,22 +25,19 @@ def simulated_errors(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Two tables of counts for each seed, order and evidence.
 
-    The first has a row for each nominal rate. The second, at the headline rate, sorts the edges
-    that join a true pair by their direction support, and counts those that point the right way.
+    The first has a row for each nominal rate. The second, at the headline rate, sorts the direct
+    edges that join a true pair by their direction support, and counts those the right way.
     """
     errors, directions = [], []
     for seed in seeds:
         simulation = simulate_cohort(setting, genes, samples, seed)
-        cohort, truth = simulation.cohort, Edges(*simulation.edges.T)
-        for order, candidates in _orders(simulation).items():
-            tests = evidence_of(cohort, candidates, max(NOMINAL_RATES))
-            run = {"setting": setting, "seed": seed, "order": order}
-            compared = {"pearson": pearson_pvalues(cohort, candidates.order), **tests}
-            for evidence, pvalues in compared.items():
-                rows = _count_errors(pvalues, candidates, truth)
-                errors += [run | {"evidence": evidence} | row for row in rows]
-            rows = _count_directions(simulation, candidates, tests["direct"])
-            directions += [run | row for row in rows]
+        truth = Edges(*simulation.edges.T)
+        for network in _networks(simulation, seed, max(NOMINAL_RATES)):
+            run = {"setting": setting, "seed": seed, "order": network.order}
+            rows = _count_errors(network, truth)
+            errors += [run | {"evidence": network.evidence} | row for row in rows]
+            if network.evidence == "direct":
+                directions += [run | row for row in _count_directions(network, truth)]
     return pd.DataFrame(errors), pd.DataFrame(directions)
 
 
@@ -57,40 +55,36 @@ def mean_rates(errors: pd.DataFrame) -> pd.DataFrame:
     return means.assign(fdr_se=runs["fdr"].sem(), runs=runs.size()).reset_index()
 
 
-def _orders(simulation: Simulation) -> dict[str, Candidates]:
-    with warnings.catch_warnings(action="ignore"):  # they would be taken as about the user's cohort
-        findr = choose_candidates(simulation.cohort)
-    return {
-        "true": Candidates.complete(simulation.order),
-        "findr": findr,
-        "refined": refined_candidates(simulation.cohort, findr),
-    }
+def _networks(simulation: Simulation, seed: int, fdr: float) -> Iterator[Network]:
+    """Every method that is measured."""
+    cohort = simulation.cohort
+    orders = {"true": Candidates.complete(simulation.order)} | inferred_orders(cohort, seed)
+    for order, candidates in orders.items():
+        yield pearson_network(cohort, order, candidates.order, fdr)
+        yield from ordered_networks(cohort, order, candidates, fdr)
 
 
-def _count_errors(pvalues: PValues, candidates: Candidates, truth: Edges) -> Iterator[dict]:
-    position = np.argsort(candidates.order)
+def _count_errors(network: Network, truth: Edges) -> Iterator[dict]:
+    in_order = np.nan
+    if network.gene_order is not None:
+        position = np.argsort(network.gene_order)
+        in_order = np.sum(position[truth.regulator] < position[truth.target])
     for nominal in NOMINAL_RATES:
-        found = edges_at(pvalues, candidates, nominal)
+        found = network.at(nominal).edges
         yield {
             "nominal": nominal,
             "edges": len(found),
             "correct": found.among(truth).sum(),
             "reversed": found.reversed().among(truth).sum(),
             "true_edges": len(truth),
-            "in_order": np.sum(position[truth.regulator] < position[truth.target]),
+            "in_order": in_order,
         }
 
 
-def _count_directions(
-    simulation: Simulation, candidates: Candidates, direct: PValues
-) -> Iterator[dict]:
-    truth = Edges(*simulation.edges.T)
-    found = edges_at(direct, candidates, HEADLINE_RATE)
-    right, wrong = found.among(truth), found.reversed().among(truth)
-    support = direction_support(
-        simulation.cohort, candidates, direct, *discoveries(direct, HEADLINE_RATE)
-    )
-    bands = np.digitize(support, SUPPORT_CUTS)
+def _count_directions(network: Network, truth: Edges) -> Iterator[dict]:
+    found = network.at(HEADLINE_RATE)
+    right, wrong = found.edges.among(truth), found.edges.reversed().among(truth)
+    bands = np.digitize(found.support, SUPPORT_CUTS)
     for band, lower in enumerate((-np.inf, *SUPPORT_CUTS)):
         yield {
             "support_from": lower,

@@ -1,5 +1,6 @@
 """The figures and tables of the `validation` target."""
 
+import itertools
 import math
 from pathlib import Path
 from typing import Any
@@ -11,9 +12,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
+from lassodag.network.edge_tests import EDGE_TESTS, LASSO, evidence_names
 from lassodag.plotting import (
-    BLUE,
     GREY,
+    PALETTE,
     REFERENCE_LINE,
     VERMILION,
     explain_empty,
@@ -27,14 +29,16 @@ from lassodag.validation.error_rates import NOMINAL_RATES, SUPPORT_CUTS, mean_ra
 from lassodag.validation.replication import FIFTHS, MIN_SAMPLES, replication_rates
 from lassodag.validation.summaries import NULL_SETTING, halves_table, headline_table
 
-_COLOURS = {"pearson": GREY, "lasso": VERMILION, "direct": BLUE}
+_SPARE_COLOURS = itertools.cycle(colour for colour in PALETTE if colour != VERMILION)
+_COLOURS = {"pearson": GREY, LASSO: VERMILION} | {name: next(_SPARE_COLOURS) for name in EDGE_TESTS}
 _LINES: dict[str, dict[str, Any]] = {
     "true": {"linestyle": ":", "marker": ""},
     "supplied": {"linestyle": ":", "marker": "^"},
     "findr": {"linestyle": "-", "marker": "s", "markerfacecolor": "white", "linewidth": 0.6},
     "refined": {"linestyle": "-", "marker": "o"},
 }
-_NAMES = {"pearson": "Pearson", "lasso": "lassopv", "direct": "direct test", "findr": "Findr"}
+_NAMES = {"pearson": "Pearson", LASSO: "lassopv", "findr": "Findr"}
+_NAMES |= {name: test.label for name, test in EDGE_TESTS.items()}
 _COLUMNS = 4
 
 
@@ -62,7 +66,7 @@ def draw_validation(
         _calibration_panel(panels[2], directions)
         letter_panels(panels)
         orders = dict.fromkeys([*halves["order"], "findr", "refined"])
-        _legend(figure, ["lasso", "direct"], list(orders))
+        _legend(figure, evidence_names(), list(orders))
     for name, table, caption in [
         ("error_rates", headline_table(rates), captions.ERROR_RATES + simulated),
         ("halves", halves_table(halves), captions.HALVES + split),

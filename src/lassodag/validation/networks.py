@@ -1,16 +1,18 @@
-"""The networks that validation compares: one for each kind of evidence, under a given order."""
+"""The networks that validation compares. They are read off the edge tables that users get."""
 
-from dataclasses import dataclass
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 from scipy.special import betainc
 
 from lassodag.cohort.model import Cohort
-from lassodag.network.bound import far_enough
-from lassodag.network.direct import SCREEN_P, direct_pvalues
-from lassodag.network.multiple_testing import log_qvalues
+from lassodag.network.chain import all_pvalues, first_order, refined_order, selected_table
+from lassodag.network.edge_tests import column_of, evidence_names
 from lassodag.network.pvalues import PValues
-from lassodag.network.regressions import lasso_pvalues
+from lassodag.network.tables import order_name
 from lassodag.order.candidates import Candidates
 
 
@@ -20,6 +22,11 @@ class Edges:
 
     regulator: np.ndarray
     target: np.ndarray
+
+    @classmethod
+    def of_table(cls, table: pd.DataFrame, cohort: Cohort) -> "Edges":
+        genes = pd.Index(cohort.genes)
+        return cls(genes.get_indexer(table["regulator"]), genes.get_indexer(table["target"]))
 
     def among(self, other: "Edges") -> np.ndarray:
         """Which of these edges `other` has, pointing the same way."""
@@ -35,33 +42,57 @@ class Edges:
         return (self.regulator.astype(np.int64) << 32) + self.target
 
 
-def evidence_of(cohort: Cohort, candidates: Candidates, max_fdr: float) -> dict[str, PValues]:
-    """Both tests' p-values, complete enough for any false discovery rate up to `max_fdr`."""
+@dataclass(frozen=True)
+class Network:
+    """One method's edges. The counts know nothing else of it, so it need not have an order."""
 
-    def walk_to(max_p: float) -> PValues:
-        return lasso_pvalues(cohort, candidates, max_p=max_p)
+    order: str  # with `evidence`, the method's name in the tables
+    evidence: str
+    edges: Edges
+    q: np.ndarray  # for each edge, the lowest nominal rate at which it is reported
+    support: np.ndarray  # for each edge, how sure its direction is; NaN if the method cannot say
+    gene_order: np.ndarray | None = None  # first to last
 
-    lasso = walk_to(SCREEN_P)
-    direct = direct_pvalues(cohort, candidates, lasso)
-    return {"lasso": far_enough(lasso, max_fdr, walk_to), "direct": direct}
+    def at(self, fdr: float) -> "Network":
+        """What is left at a lower nominal rate."""
+        kept = self.q <= fdr
+        edges = Edges(self.edges.regulator[kept], self.edges.target[kept])
+        return replace(self, edges=edges, q=self.q[kept], support=self.support[kept])
 
 
-def pearson_pvalues(cohort: Cohort, order: np.ndarray) -> PValues:
-    """Co-expression, with each pair pointing down a complete order."""
-    target, regulator = np.tril_indices(len(order), -1)
-    samples, levels = len(cohort.samples), cohort.expression[:, order]
+def inferred_orders(cohort: Cohort, seed: int) -> dict[str, Candidates]:
+    """The orders that this cohort allows, by name."""
+    with warnings.catch_warnings(
+        action="ignore"
+    ):  # they would be taken as about the user's network
+        start = first_order(cohort, seed=seed)
+        refined = refined_order(cohort, start, seed=seed)
+    if not cohort.has_order:
+        return {"refined": refined}
+    orders = {order_name(cohort, "findr"): start}
+    return orders if refined is start else orders | {"refined": refined}
+
+
+def ordered_networks(
+    cohort: Cohort, order: str, candidates: Candidates, fdr: float
+) -> Iterator[Network]:
+    """The edge table under each kind of evidence."""
+    pvalues = all_pvalues(cohort, candidates)
+    for evidence in evidence_names():
+        table = selected_table(cohort, candidates, pvalues, evidence=evidence, fdr=fdr)
+        q, support = table[[column_of("q", evidence), "direction_support"]].to_numpy().T
+        yield Network(order, evidence, Edges.of_table(table, cohort), q, support, candidates.order)
+
+
+def pearson_network(cohort: Cohort, order: str, genes: np.ndarray, fdr: float) -> Network:
+    """Co-expression, for comparison, with each pair pointing down the list of `genes`."""
+    target, regulator = np.tril_indices(len(genes), -1)
+    samples, levels = len(cohort.samples), cohort.expression[:, genes]
     r = (levels.T @ levels)[target, regulator] / samples
     p = betainc((samples - 2 - cohort.lost_dof) / 2, 0.5, np.maximum(1 - r**2, 0))
     log_p = np.log(np.maximum(p, np.finfo(float).tiny))
-    return PValues(regulator, target, log_p, np.arange(len(order)))
-
-
-def discoveries(pvalues: PValues, fdr: float) -> tuple[np.ndarray, np.ndarray]:
-    """The positions of regulator and target, for the edges with q <= fdr."""
-    kept = log_qvalues(pvalues.log_p, pvalues.total) <= np.log(fdr)
-    return pvalues.regulator[kept], pvalues.target[kept]
-
-
-def edges_at(pvalues: PValues, candidates: Candidates, fdr: float) -> Edges:
-    regulator, target = discoveries(pvalues, fdr)
-    return Edges(candidates.order[regulator], candidates.order[target])
+    pvalues = PValues(regulator, target, log_p, np.arange(len(genes)))
+    found = pvalues.discoveries(fdr)
+    q = np.exp(pvalues.log_q_at(*found))
+    edges = Edges(genes[found[0]], genes[found[1]])
+    return Network(order, "pearson", edges, q, np.full(len(q), np.nan), genes)

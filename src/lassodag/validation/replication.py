@@ -1,6 +1,5 @@
 """Which edges of one half of a cohort are found again in the other half."""
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -8,11 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lassodag.cohort.model import Cohort
-from lassodag.network.direction import direction_support
-from lassodag.order.candidates import Candidates
-from lassodag.order.choose import choose_candidates
-from lassodag.order.refine.search import refined_candidates
-from lassodag.validation.networks import Edges, discoveries, edges_at, evidence_of
+from lassodag.validation.networks import Edges, Network, inferred_orders, ordered_networks
 
 MIN_SAMPLES = 40  # beyond the covariates
 FIFTHS = 5
@@ -33,11 +28,11 @@ def replication_counts(cohort: Cohort, fdr: float, seed: int) -> pd.DataFrame:
     """
     if len(cohort.samples) - cohort.lost_dof < MIN_SAMPLES:
         return pd.DataFrame(columns=_COLUMNS)
-    networks = [dict(_networks(half, fdr)) for half in random_halves(cohort, seed)]
+    networks = [_networks(half, fdr, seed) for half in random_halves(cohort, seed)]
     rows = []
     for half, (own, other) in enumerate([networks, networks[::-1]], start=1):
         for key in filter(other.__contains__, own):
-            rows += [(seed, half, *key, *row) for row in _count(*own[key], other[key][0])]
+            rows += [(seed, half, *key, *row) for row in _count(own[key], other[key].edges)]
     return pd.DataFrame(rows, columns=_COLUMNS)
 
 
@@ -65,30 +60,17 @@ def _subset(cohort: Cohort, rows: np.ndarray) -> Cohort:
     )
 
 
-def _orders(half: Cohort) -> dict[str, Candidates]:
-    """The orders that this cohort allows. Their warnings were given when its network was built."""
-    with warnings.catch_warnings(action="ignore"):
-        if not half.has_order:
-            return {"refined": refined_candidates(half, None)}
-        start = choose_candidates(half)
-        refined = refined_candidates(half, start)
-    by_anchors = half.gene_order is None and half.prior_edges is None and half.anchored.any()
-    orders = {"findr" if by_anchors else "supplied": start}
-    return orders if refined is start else orders | {"refined": refined}
+def _networks(half: Cohort, fdr: float, seed: int) -> dict[tuple[str, str], Network]:
+    """Every method that is measured, by its order and evidence."""
+    return {
+        (network.order, network.evidence): network
+        for order, candidates in inferred_orders(half, seed).items()
+        for network in ordered_networks(half, order, candidates, fdr)
+    }
 
 
-def _networks(
-    half: Cohort, fdr: float
-) -> Iterator[tuple[tuple[str, str], tuple[Edges, np.ndarray]]]:
-    for order, candidates in _orders(half).items():
-        tests = evidence_of(half, candidates, fdr)
-        for evidence, pvalues in tests.items():
-            found = discoveries(pvalues, fdr)
-            support = direction_support(half, candidates, tests["direct"], *found)
-            yield (order, evidence), (edges_at(pvalues, candidates, fdr), support)
-
-
-def _count(edges: Edges, support: np.ndarray, other: Edges) -> Iterator[tuple]:
+def _count(network: Network, other: Edges) -> Iterator[tuple]:
+    edges, support = network.edges, network.support
     same = edges.among(other)
     replicated = same | edges.reversed().among(other)
     rising = np.argsort(support, kind="stable")

@@ -11,7 +11,7 @@ NULL_SETTING = "no_edges"
 def headline_table(rates: pd.DataFrame) -> pd.DataFrame:
     """A row for each setting and order, from `mean_rates`. Without true edges, recall is blank."""
     rows = rates[rates["nominal"] == HEADLINE_RATE].set_index(["setting", "order"])
-    table = rows.loc[rows["evidence"] == "direct", ["runs", "right_way"]]
+    table = rows.loc[~rows.index.duplicated(), ["runs", "right_way"]]
     for evidence, chosen in rows.groupby("evidence", sort=False):
         table[f"{evidence}_fdr"] = chosen["fdr"]
         table[f"{evidence}_recall"] = chosen["recall"]

@@ -26,7 +26,9 @@ _NOTHING_MOVES = (
 )
 
 
-def refined_candidates(cohort: Cohort, start: Candidates | None, *, threads: int = 1) -> Candidates:
+def refined_candidates(
+    cohort: Cohort, start: Candidates | None, *, seed: int = 0, threads: int = 1
+) -> Candidates:
     """Reorder the genes that `start` orders completely; genes that are only targets stay put."""
     if start is None:
         start = Candidates.complete(np.arange(len(cohort.genes)))
@@ -36,7 +38,7 @@ def refined_candidates(cohort: Cohort, start: Candidates | None, *, threads: int
     if len(movable) < 2:
         return start
     models = GeneModels.of(cohort, movable)
-    position = _search(models, np.argsort(start.order)[movable], threads)
+    position = _search(models, np.argsort(start.order)[movable], seed, threads)
     order = start.order.copy()
     order[position] = movable
     return Candidates(order, start.counts)
@@ -68,14 +70,14 @@ def _count_movable(cohort: Cohort, start: Candidates) -> int:
     return int(np.logical_and.accumulate(free).sum())
 
 
-def _search(models: GeneModels, position: np.ndarray, threads: int) -> np.ndarray:
+def _search(models: GeneModels, position: np.ndarray, seed: int, threads: int) -> np.ndarray:
     """Hidden factors show only against a fair order, so a draft comes first."""
     neighbors = _mutual(_best_predictors(models, threads))
-    position, neighbors = _improve(models, position, neighbors, _DRAFT_STAGES, threads)
+    position, neighbors = _improve(models, position, neighbors, _DRAFT_STAGES, seed, threads)
     adjusted = without_factors(models, _earlier(neighbors, position), threads)
     if adjusted is not models:
         neighbors = _mutual(_best_predictors(adjusted, threads))
-    return _improve(adjusted, position, neighbors, _FINAL_STAGES, threads)[0]
+    return _improve(adjusted, position, neighbors, _FINAL_STAGES, seed, threads)[0]
 
 
 def _improve(
@@ -83,9 +85,10 @@ def _improve(
     position: np.ndarray,
     neighbors: Pools,
     stages: Sequence[tuple[float, int]],
+    seed: int,
     threads: int,
 ) -> tuple[np.ndarray, Pools]:
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(seed)
     for heat, passes in stages:
         land = landscape_of(models, neighbors, rng, threads)
         position = anneal(land, position, models.penalty * np.linspace(heat, _COLDEST, passes), rng)
