@@ -2,21 +2,24 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from lassodag.cohort.account import Account
 from lassodag.cohort.anchoring import find_anchors
+from lassodag.cohort.design import is_cross
 from lassodag.cohort.gene_annotations import GeneAnnotations
 from lassodag.cohort.log import CohortLog
 from lassodag.cohort.model import Cohort, places_array
+from lassodag.cohort.normalized import Normalized
 from lassodag.cohort.residuals import Covariates
 from lassodag.cohort.samples import SampleJoin
 from lassodag.cohort.selection import GeneScores
 from lassodag.cohort.sources import Sources, open_sources
 from lassodag.eqtl.anchors import Anchors
-from lassodag.eqtl.mapping import CisSettings
+from lassodag.eqtl.settings import CisSettings
 from lassodag.errors import InputError
 from lassodag.io import limits
 from lassodag.io.genotypes.source import Genotypes
@@ -59,10 +62,23 @@ def build_cohort(
     quick: bool = False,
 ) -> tuple[Cohort, Account]:
     """Match, clean and normalise labelled tables, whether they came from files or DataFrames."""
+    normalized = normalize_cohort(sources, settings, log)
+    del sources  # and with it the raw matrix
+    cis = CisSettings.of(settings, seed=seed, threads=threads, quick=quick)
+    anchors = None
+    if genotypes := normalized.genotypes:
+        scores, spans, basis = normalized.scores, normalized.spans, normalized.cohort.basis
+        anchors = find_anchors(scores, genotypes, normalized.eqtls, spans, basis, cis, log)
+    return finish_cohort(normalized, anchors, settings)
+
+
+def normalize_cohort(sources: Sources, settings: Mapping[str, Any], log: CohortLog) -> Normalized:
+    """All that comes before the anchors."""
     log.counts["genes in the expression file"] = len(sources.expression.genes)
     log.counts["samples in the expression file"] = len(sources.expression.samples)
     known = GeneAnnotations.match(sources, settings, log)
-    samples, genotypes = _join_samples(sources, settings, log)
+    join, genotypes = _join_samples(sources, settings, log)
+    samples = join.kept
 
     covariates = Covariates(np.empty((len(samples), 0)))
     scores = GeneScores(sources.expression, known.genes, samples, log)
@@ -73,29 +89,53 @@ def build_cohort(
             covariates = sources.covariates.encode(samples)
     if log.problems:
         raise log.error()
-    paired = sources.variants.paired
-    del sources  # and with it the raw matrix
-
     scores.regress_out(covariates)
     _require_genes(len(scores.genes), log)
 
-    anchors = None
-    if genotypes and (known.eqtls is not None or not known.gives_order):
-        cis = _cis_settings(settings, seed, threads, quick)
-        by_gene = dict(zip(scores.genes.tolist(), scores.values.T, strict=True))
-        anchors = find_anchors(
-            by_gene, genotypes, known.eqtls, known.spans, covariates.basis, cis, log
-        )
-        if not paired:
-            _keep_anchored(scores, anchors, known, settings["keep_unanchored"], log)
-    cohort = _cohort(scores, samples, anchors, known, covariates.basis)
+    cohort = Cohort(
+        genes=scores.genes,
+        samples=np.array(samples),
+        expression=scores.values,
+        lost_dof=covariates.basis.shape[1],
+        covariates=covariates.basis if covariates.basis.shape[1] else None,
+        **known.cohort_fields(scores.genes.tolist()),
+    )
+    ordered = known.gives_order or known.regulators is not None
+    return Normalized(
+        cohort,
+        log,
+        genotypes=genotypes if known.eqtls is not None or not known.gives_order else None,
+        eqtls=known.eqtls,
+        needs_anchors=not (ordered or sources.variants.paired),
+        known_ids=sorted(join.known_ids()),
+    )
+
+
+def finish_cohort(
+    normalized: Normalized, anchors: Anchors | None, settings: Mapping[str, Any]
+) -> tuple[Cohort, Account]:
+    """`anchors` are what `find_anchors` gave, with the log of `normalized`."""
+    cohort, log = normalized.cohort, normalized.log
+    if anchors is not None:
+        if normalized.needs_anchors:
+            cohort = _keep_anchored(cohort, anchors, settings["keep_unanchored"], log)
+        cohort = _with_anchors(cohort, anchors)
+    cross = settings["design"] == "cross"
+    if settings["design"] == "auto" and cohort.genotypes is not None:
+        cross = is_cross(cohort.genotypes)
+    cohort = replace(
+        cohort,
+        expression=np.ascontiguousarray(cohort.expression),
+        cross=cross,
+        neighbor_distance=settings["neighbor_distance"],
+    )
     return cohort, Account.of(cohort, log)
 
 
 def _join_samples(
     sources: Sources, settings: Mapping[str, Any], log: CohortLog
-) -> tuple[list[str], Genotypes | None]:
-    """The samples that every file has, sorted, and where the genotype files have them."""
+) -> tuple[SampleJoin, Genotypes | None]:
+    """The samples that every file has, and where the genotype files have them."""
     join = SampleJoin(sources.expression, None, log)
     with log.collecting():
         join = SampleJoin(sources.expression, sources.sample_map, log)
@@ -118,36 +158,21 @@ def _join_samples(
     if 2 * len(samples) < total:
         log.warn(f"Only {len(samples):,} of the {total:,} samples with expression can be used.")
     files = [(file, np.array([places[sample] for sample in samples])) for file, places in links]
-    return samples, Genotypes(files, sources.variants.positions) if files else None
+    return join, Genotypes(files, sources.variants.positions) if files else None
 
 
-def _cis_settings(settings: Mapping[str, Any], seed: int, threads: int, quick: bool) -> CisSettings:
-    return CisSettings(
-        window=int(settings["cis_window"]),
-        permutations=int(settings["cis_permutations"]),
-        min_maf=settings["cis_min_maf"],
-        max_missing=settings["max_missing_calls"],
-        fdr=settings["eqtl_threshold"],
-        seed=seed,
-        threads=threads,
-        quick=quick,
-    )
-
-
-def _keep_anchored(
-    scores: GeneScores, anchors: Anchors, known: GeneAnnotations, keep_others: bool, log: CohortLog
-) -> None:
-    if known.gives_order or known.regulators is not None:
-        return
-    needed = 1 if keep_others else limits.MIN_GENES
-    if len(anchors.calls) < needed:
+def _keep_anchored(cohort: Cohort, anchors: Anchors, keep_others: bool, log: CohortLog) -> Cohort:
+    if len(anchors.calls) < (1 if keep_others else limits.MIN_GENES):
         raise InputError(
-            f"{counted(len(anchors.calls), 'gene')} of {len(scores.genes):,} got an anchor"
+            f"{counted(len(anchors.calls), 'gene')} of {len(cohort.genes):,} got an anchor"
             f"{_reasons(log.unanchored)}, which is too few. Check that the files are of one "
             "cohort, raise cohort.eqtl_threshold, or supply cohort.gene_order or cohort.regulators."
         )
-    if not keep_others:
-        scores.drop(log.unanchored)
+    if keep_others:
+        return cohort
+    kept = np.array([gene not in log.unanchored for gene in cohort.genes.tolist()])
+    log.dropped_genes |= {gene: log.unanchored[gene] for gene in cohort.genes[~kept].tolist()}
+    return cohort.keeping(kept)
 
 
 def _require_genes(count: int, log: CohortLog) -> None:
@@ -164,31 +189,15 @@ def _reasons(dropped: Mapping[str, str]) -> str:
     return f" ({listed})" if listed else ""
 
 
-def _cohort(
-    scores: GeneScores,
-    samples: list[str],
-    anchors: Anchors | None,
-    known: GeneAnnotations,
-    basis: np.ndarray,
-) -> Cohort:
-    genes = scores.genes.tolist()
-    calls = names = places = None
-    if anchors is not None:
-        none = np.zeros(len(samples), dtype=np.int8)
-        calls = np.stack([anchors.calls.get(gene, none) for gene in genes], axis=1)
-        variants = dict(zip(anchors.table["gene"], anchors.table["variant"], strict=True))
-        names = np.array([variants[gene] if gene in anchors.calls else "" for gene in genes])
-        found = [anchors.places.get(gene, ("", 0)) for gene in genes]
-        if any(position for _, position in found):
-            places = places_array([(name, position, position) for name, position in found])
-    return Cohort(
-        genes=scores.genes,
-        samples=np.array(samples),
-        expression=np.ascontiguousarray(scores.values),
-        genotypes=calls,
-        anchors=names,
-        anchor_positions=places,
-        lost_dof=basis.shape[1],
-        covariates=basis if basis.shape[1] else None,
-        **known.cohort_fields(genes),
+def _with_anchors(cohort: Cohort, anchors: Anchors) -> Cohort:
+    genes = cohort.genes.tolist()
+    none = np.zeros(len(cohort.samples), dtype=np.int8)
+    variants = dict(zip(anchors.table["gene"], anchors.table["variant"], strict=True))
+    found = [anchors.places.get(gene, ("", 0)) for gene in genes]
+    places = places_array([(name, at, at) if at else None for name, at in found])
+    return replace(
+        cohort,
+        genotypes=np.stack([anchors.calls.get(gene, none) for gene in genes], axis=1),
+        anchors=np.array([variants[gene] if gene in anchors.calls else "" for gene in genes]),
+        anchor_positions=places if places["start"].any() else None,
     )

@@ -1,10 +1,11 @@
 """What is recorded while a cohort is put together, for its account."""
 
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
+from typing import Any
 
 import pandas as pd
 
-from lassodag.io.log import ReadLog
+from lassodag.io.log import Reading, ReadLog
 
 
 @dataclass
@@ -14,3 +15,18 @@ class CohortLog(ReadLog):
     unanchored: dict[str, str] = field(default_factory=dict)  # gene: why it has no anchor
     tied_share: dict[str, float] = field(default_factory=dict)  # before covariates hide the ties
     eqtls: pd.DataFrame | None = None
+
+    def as_record(self) -> dict[str, Any]:
+        """For JSON, before the genes have anchors."""
+        return vars(self) | {
+            "counts": {item: str(value) for item, value in self.counts.items()},
+            "readings": [astuple(reading) for reading in self.readings.values()],
+        }
+
+    @classmethod
+    def from_record(cls, record: dict[str, Any]) -> "CohortLog":
+        log = cls(**record)
+        log.notes = [(level, message) for level, message in record["notes"]]
+        readings = (Reading(*cells) for cells in record["readings"])
+        log.readings = {(reading.role, reading.file): reading for reading in readings}
+        return log

@@ -1,13 +1,19 @@
 """A cohort that is ready for inference, and its stored form."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from lassodag.storage import load_arrays, save_arrays
+
+_BY_GENE = (
+    *("genes", "expression", "genotypes", "anchors", "symbols", "regulators"),
+    *("positions", "anchor_positions"),
+)
+_OF_GENE_INDICES = ("gene_order", "prior_edges", "distrusted_pairs")
 
 
 def places_array(places: Sequence[tuple[str, int, int] | None]) -> np.ndarray:
@@ -36,6 +42,8 @@ class Cohort:
     anchor_positions: np.ndarray | None = None
     cross: bool = False  # linkage reaches along whole chromosomes, and all samples are siblings
     source: str = "files"  # or "geuvadis_bundled", "geuvadis_full", "simulated"
+    distrusted_pairs: np.ndarray | None = None  # supplied: pairs of gene indices, in any order
+    neighbor_distance: int | None = None  # supplied, in base pairs
 
     @property
     def anchored(self) -> np.ndarray:
@@ -49,6 +57,25 @@ class Cohort:
         """Whether anything but the expression says which genes come first."""
         supplied = (self.gene_order, self.prior_edges, self.regulators)
         return bool(self.anchored.any()) or any(source is not None for source in supplied)
+
+    @property
+    def basis(self) -> np.ndarray:
+        """The covariates' columns, of which there may be none."""
+        return np.empty((len(self.samples), 0)) if self.covariates is None else self.covariates
+
+    def keeping(self, kept: np.ndarray) -> "Cohort":
+        """With only the genes of a mask."""
+        if kept.all():
+            return self
+        place = np.cumsum(kept) - 1
+        changes: dict[str, Any] = {}
+        for name, value in vars(self).items():
+            if value is not None and name in _BY_GENE:
+                changes[name] = value.compress(kept, axis=-1)
+            elif value is not None and name in _OF_GENE_INDICES:
+                whole = kept[value] if value.ndim == 1 else kept[value].all(axis=1)
+                changes[name] = place[value[whole]]
+        return replace(self, **changes)
 
     def without_covariates(self, columns: np.ndarray) -> np.ndarray:
         """Columns over the samples, such as anchors, less their means and the covariates."""
@@ -70,14 +97,19 @@ class Cohort:
             groups[gene] = seen.setdefault(first[classes].astype(np.int32).tobytes(), len(seen))
         return groups
 
-    def save(self, path: str | Path) -> None:
+    def as_arrays(self) -> dict[str, np.ndarray]:
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         present = {name: np.asarray(value) for name, value in values.items() if value is not None}
-        storable = {k: v.astype(str) if v.dtype == object else v for k, v in present.items()}
-        save_arrays(path, "cohort", **storable)
+        return {k: v.astype(str) if v.dtype == object else v for k, v in present.items()}
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, np.ndarray]) -> "Cohort":
+        values: dict[str, Any] = {k: v if v.ndim else v.item() for k, v in arrays.items()}
+        return cls(**values)
+
+    def save(self, path: str | Path) -> None:
+        save_arrays(path, "cohort", **self.as_arrays())
 
     @classmethod
     def load(cls, path: str | Path) -> "Cohort":
-        arrays = load_arrays(path, "cohort")
-        values: dict[str, Any] = {k: v if v.ndim else v.item() for k, v in arrays.items()}
-        return cls(**values)
+        return cls.from_arrays(load_arrays(path, "cohort"))

@@ -3,6 +3,7 @@
 import gzip
 import io
 import warnings
+from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -10,7 +11,7 @@ import numpy as np
 import pandas as pd
 from findr.examples import load_geuvadis_data
 
-from lassodag.cohort.model import Cohort
+from lassodag.cohort.model import Cohort, places_array
 from lassodag.cohort.ranks import rank_normalize
 from lassodag.datasets.download import answers, check_hash, download
 from lassodag.errors import InputError
@@ -25,6 +26,8 @@ BLOB_HASHES = {
     "dgt.csv.gz": "6bc9dc2982af598c9142217f042fffe32c873629",
     "conversion.txt": "ed7c9e731ce236c909900cd3d4e67c2d2601083e",
 }
+
+_POSITIONS = Path(__file__).with_name("geuvadis_positions.tsv")
 
 
 def geuvadis_cohort(
@@ -70,6 +73,7 @@ def bundled_cohort() -> Cohort:
         expression=rank_normalize(data["dt"][by_id].T),
         genotypes=data["dgt"][by_id].T.astype(np.int8),
         anchors=np.char.add("anchor_of_", genes[by_id]),
+        positions=_positions(genes[by_id]),
         source="geuvadis_bundled",
     )
 
@@ -89,12 +93,24 @@ def _full_cohort(folder: Path) -> Cohort:
     symbols = dict(zip(names.iloc[:, 0], names.iloc[:, 1], strict=True))
     genes = expression.index.to_numpy(dtype=str)
     by_id = np.argsort(genes)
+    shown = np.array([symbols.get(gene.partition(".")[0], "") for gene in genes[by_id]])
     return Cohort(
         genes=genes[by_id],
         samples=genotypes.columns.to_numpy(dtype=str),
         expression=rank_normalize(expression[genotypes.columns].to_numpy(float)[by_id].T),
         genotypes=genotypes.to_numpy(np.int8)[by_id].T,
         anchors=genotypes.index.to_numpy(dtype=str)[by_id],
-        symbols=np.array([symbols.get(gene.partition(".")[0], "") for gene in genes[by_id]]),
+        symbols=shown,
+        positions=_positions(shown),
         source="geuvadis_full",
+    )
+
+
+def _positions(symbols: np.ndarray) -> np.ndarray:
+    """Of the bundled genes, from Ensembl. A symbol that several genes have places none of them."""
+    table = pd.read_csv(_POSITIONS, sep="\t", comment="#", dtype={"chr": str})
+    places = {gene: place for gene, *place in table.to_numpy().tolist()}
+    uses = Counter(symbols.tolist())
+    return places_array(
+        [places.get(gene) if uses[gene] == 1 else None for gene in symbols.tolist()]
     )

@@ -20,3 +20,17 @@ properties:
     exclusiveMinimum: 0
     maximum: 1
     default: 0.5
+  design:
+    description: >-
+      `cross` for the offspring of inbred strains, `outbred` for unrelated individuals. `auto` knows
+      a cross of two strains by its anchors; a cross of more founders must be named.
+    enum: [auto, outbred, cross]
+    default: auto
+  neighbor_distance:
+    description: >-
+      Genes at most this many base pairs apart are flagged as `neighbors`. If unset it is 1 Mb, or
+      10 kb in a genome as compact as yeast's, and in a cross genes with strongly linked anchors
+      are flagged too.
+    type: [integer, "null"]
+    minimum: 0
+    default: null
