@@ -10,6 +10,7 @@ import pandas as pd
 
 from lassodag.eqtl.anchors import Anchors
 from lassodag.errors import InputError
+from lassodag.io.annotations.positions import Span
 from lassodag.io.eqtls.tables import Eqtl
 from lassodag.io.genotypes.source import Genotypes
 from lassodag.io.genotypes.variant import Variant, make_variant
@@ -30,13 +31,21 @@ class _Hit(NamedTuple):
 
 
 def look_up_anchors(
-    eqtls: dict[str, list[Eqtl]], genotypes: Genotypes, max_missing: float, log: ReadLog
+    eqtls: dict[str, list[Eqtl]],
+    genotypes: Genotypes,
+    max_missing: float,
+    log: ReadLog,
+    *,
+    scores: dict[str, np.ndarray] | None = None,
+    basis: np.ndarray | None = None,
+    spans: dict[str, Span] | None = None,
+    quick: bool = False,
 ) -> Anchors:
     """Each gene's most significant eQTL among those that the genotypes have."""
     index = _Index([eqtl for listed in eqtls.values() for eqtl in listed])
     hits: dict[tuple[Variant, str], set[_Hit]] = defaultdict(set)
     for block in genotypes.blocks(index.wants):
-        for variant, calls, missing in zip(*block, strict=True):
+        for variant, calls, missing in zip(*block[:3], strict=True):
             for key, match in index.matches(variant):
                 hits[key].add(_Hit(match, variant.label, variant[1:3], missing, calls.tobytes()))
     if eqtls and not hits:

@@ -8,7 +8,8 @@ import numpy as np
 from lassodag.errors import InputError
 from lassodag.io import columns, limits
 from lassodag.io.genotypes.calls import MISSING_CODES, impossible
-from lassodag.io.genotypes.variant import Dosages, GenotypeFile, Variant, Wanted, make_variant
+from lassodag.io.genotypes.file import GenotypeFile
+from lassodag.io.genotypes.variant import Dosages, Variant, Wanted, make_variant
 from lassodag.io.identifiers import match_samples
 from lassodag.io.options import ReadOptions
 from lassodag.io.tables.layout import Row

@@ -1,24 +1,29 @@
 """The cohort's genotype files as one stream of whole calls."""
 
-import itertools
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from lassodag.errors import InputError
-from lassodag.io.genotypes.calls import hard_calls
+from lassodag.io.genotypes.calls import hard_calls, uncertain_shares
+from lassodag.io.genotypes.chromosomes import find_aliases
 from lassodag.io.genotypes.dosages import DosageTable
+from lassodag.io.genotypes.file import GenotypeFile
 from lassodag.io.genotypes.filesets import plink_files
-from lassodag.io.genotypes.plink import BedFile, PgenFile
-from lassodag.io.genotypes.variant import GenotypeFile, Variant, Wanted, make_variant
+from lassodag.io.genotypes.plink.bed import BedFile
+from lassodag.io.genotypes.plink.pgen import PgenFile
+from lassodag.io.genotypes.selection import InRegions, Matching, Region, Selection
+from lassodag.io.genotypes.variant import Variant, Wanted, make_variant
+from lassodag.io.genotypes.variants import Variants
 from lassodag.io.genotypes.vcf import VcfFile
+from lassodag.io.log import ReadLog
 from lassodag.io.options import ReadOptions
 from lassodag.io.tables.lines import first_bytes
 
-_BLOCK_CALLS = 2**19
 _CONVERT_WITH_PLINK = (".bgen", ".gen", ".ped", ".tped")
 
 
@@ -38,27 +43,102 @@ def open_genotypes(
 
 
 class Block(NamedTuple):
-    variants: list[Variant]
-    calls: np.ndarray  # variants in rows
+    """Variants of one chromosome."""
+
+    variants: Variants
+    calls: np.ndarray  # int8 from 0, variants in rows
     missing: np.ndarray  # the share of each variant's calls that were filled in
+    uncertain: np.ndarray  # the share that were rounded from far
 
 
 @dataclass(frozen=True)
 class Genotypes:
     files: list[tuple[GenotypeFile, np.ndarray]]  # with the place there of each matched sample
     places: Mapping[str, tuple[str, int]]  # from `variant_positions`
+    aliases: Mapping[str, str] = field(default_factory=dict)  # a file's chromosome: the genes' name
 
     @property
     def name(self) -> str:
         return self.files[0][0].path + (" and the others" if len(self.files) > 1 else "")
 
-    def blocks(self, wanted: Wanted) -> Iterator[Block]:
-        for file, samples in self.files:
-            stream = file.read(samples, lambda variant: wanted(self._placed(variant)))
-            while batch := list(itertools.islice(stream, max(1, _BLOCK_CALLS // len(samples)))):
-                variants = [self._placed(variant) for variant, _ in batch]
-                yield Block(variants, *hard_calls(np.array([dosages for _, dosages in batch])))
+    @property
+    def random_access(self) -> bool:
+        """Whether a region is read in a time that follows its size. Else each read is a pass."""
+        return not self.places and all(file.random_access for file, _ in self.files)
 
-    def _placed(self, variant: Variant) -> Variant:
-        place = self.places.get(variant.id)
-        return make_variant(variant.id, *place, variant.ref, variant.alt) if place else variant
+    def census(self) -> dict[str, int]:
+        """The variants on each chromosome; "" has those with no position."""
+        found = Counter(chromosome for chromosome, _ in self.places.values())
+        if not found:
+            found = sum((file.census() for file, _ in self.files), found)
+        counts: Counter[str] = Counter()
+        for chromosome, count in found.items():
+            counts[self.aliases.get(chromosome, chromosome)] += count
+        return dict(counts)
+
+    def named_like(self, chromosomes: Collection[str], log: ReadLog) -> "Genotypes":
+        """With PLINK's 23, XY and the like under the names that the genes' positions use."""
+        aliases = find_aliases(chromosomes, self.census)
+        if aliases:
+            pairs = ", ".join(f"{old} as {new}" for old, new in sorted(aliases.items()))
+            log.info(f"{self.name}: read chromosome {pairs}, as PLINK names them.")
+        return replace(self, aliases={**self.aliases, **aliases})
+
+    def region_blocks(self, regions: Iterable[Region]) -> Iterator[Block]:
+        """Each variant in those regions once, in the order of the files."""
+        return self.selected(InRegions(regions))
+
+    def blocks(self, wanted: Wanted) -> Iterator[Block]:
+        return self.selected(Matching(wanted))
+
+    def selected(self, selection: Selection) -> Iterator[Block]:
+        moved = _Moved(selection, self.places, self.aliases)
+        for file, samples in self.files:
+            for variants, dosages in file.read_blocks(samples, moved):
+                variants = moved.all(variants)
+                for rows in (groups := variants.by_chromosome()).values():
+                    whole = len(groups) == 1
+                    some, part = (
+                        (variants, dosages) if whole else (variants.take(rows), dosages[rows])
+                    )
+                    yield Block(some, *hard_calls(part), uncertain_shares(part))
+
+
+@dataclass(frozen=True)
+class _Moved(Selection):
+    """Puts a file's variants where the cohort has them, before they are chosen."""
+
+    selection: Selection
+    places: Mapping[str, tuple[str, int]]
+    aliases: Mapping[str, str]
+
+    def one(self, variant: Variant) -> Variant:
+        if place := self.places.get(variant.id):
+            variant = make_variant(variant.id, *place, variant.ref, variant.alt)
+        alias = self.aliases.get(variant.chromosome)
+        return variant._replace(chromosome=alias) if alias else variant
+
+    def all(self, variants: Variants) -> Variants:
+        if self.places:
+            return Variants.of([self.one(variant) for variant in variants])
+        chromosomes = variants.chromosomes
+        for old, new in self.aliases.items():
+            chromosomes = np.where(chromosomes == old, new, chromosomes)
+        return replace(variants, chromosomes=chromosomes)
+
+    def wants(self, variant: Variant) -> bool:
+        return self.selection.wants(self.one(variant))
+
+    def sift(self, variants: Variants) -> np.ndarray:
+        return self.selection.sift(self.all(variants))
+
+    def regions(self) -> list[Region] | None:
+        regions = self.selection.regions()
+        if regions is None or self.places:
+            return None
+        return regions + [
+            (old, start, end)
+            for old, new in self.aliases.items()
+            for chromosome, start, end in regions
+            if chromosome == new
+        ]

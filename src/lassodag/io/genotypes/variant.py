@@ -1,8 +1,7 @@
-"""Variants, and the interface of every genotype format."""
+"""A variant: its ID, place and alleles."""
 
 import re
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -46,17 +45,9 @@ Wanted = Callable[[Variant], bool]
 Dosages = Iterator[tuple[Variant, np.ndarray]]
 
 
-class GenotypeFile(ABC):
-    path: str
-    spellings: list[list[str]]  # the samples' IDs, then other ways to name the same samples
+def __getattr__(name: str) -> type:
+    if name != "GenotypeFile":
+        raise AttributeError(name)
+    from lassodag.io.genotypes.file import GenotypeFile
 
-    def labels(self) -> set[str]:
-        """IDs among which are those of some samples."""
-        return {name for names in self.spellings for name in names}
-
-    def find_samples(self, known: Collection[str]) -> None:  # noqa: B027  (most formats need not)
-        """Settle `spellings`, in a format that does not say where its samples are."""
-
-    @abstractmethod
-    def read(self, samples: np.ndarray, wanted: Wanted) -> Dosages:
-        """Each wanted variant with the dosages of those samples, NaN where missing."""
+    return GenotypeFile

@@ -10,7 +10,8 @@ import numpy as np
 from cyvcf2.cyvcf2 import set_htslib_log_level
 
 from lassodag.errors import InputError
-from lassodag.io.genotypes.variant import Dosages, GenotypeFile, Wanted, make_variant
+from lassodag.io.genotypes.file import GenotypeFile
+from lassodag.io.genotypes.variant import Dosages, Wanted, make_variant
 
 _MISSING_ALLELE, _NO_ALLELE = -1, -2  # the second is the gap beside a haploid call
 _QUIET = 0

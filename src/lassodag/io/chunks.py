@@ -1,0 +1,52 @@
+"""Long text files in pieces of whole lines, for readers that leave the lines to a library."""
+
+import logging
+import lzma
+import time
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from lassodag.errors import InputError
+from lassodag.io import limits
+from lassodag.io.tables.lines import _open_bytes, _unreadable, require_file
+
+_CHUNK_BYTES = 2**21
+_SECONDS_BETWEEN_REPORTS = 10
+
+
+class Progress:
+    """Says now and then how far a long read has come."""
+
+    def __init__(self, path: str) -> None:
+        self._name, self._last = Path(path).name, time.monotonic()
+
+    def report(self, done: int, unit: str) -> None:
+        if (now := time.monotonic()) - self._last >= _SECONDS_BETWEEN_REPORTS:
+            self._last = now
+            logging.getLogger("lassodag.progress").info(f"{self._name}: read {done:,} {unit}")
+
+
+def read_chunks(path: str) -> Iterator[bytes]:
+    """Decompressed. Every chunk ends with a line end."""
+    require_file(path)
+    progress, size = Progress(path), 0
+    try:
+        with _open_bytes(path) as stream:
+            rest = b""
+            while data := stream.read(max(_CHUNK_BYTES, len(rest))):
+                size += len(data)
+                progress.report(size // 10**6, "MB of text")
+                end = data.rfind(b"\n") + 1 or data.rfind(b"\r", 0, -1) + 1
+                if end:
+                    yield rest + data[:end]
+                    rest = data[end:]
+                elif len(rest := rest + data) > limits.MAX_LINE_BYTES:
+                    raise InputError(
+                        f"{path} has a line of over {limits.MAX_LINE_BYTES // 10**6} MB, which is "
+                        "the limit. Check that it is a text file."
+                    )
+            if rest:
+                yield rest + b"\n"
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        raise _unreadable(path, error) from None

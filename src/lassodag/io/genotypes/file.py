@@ -1,0 +1,65 @@
+"""The interface of every genotype format."""
+
+import itertools
+from collections import Counter
+from collections.abc import Collection, Iterator
+
+import numpy as np
+
+from lassodag.io.genotypes.selection import Matching, Selection
+from lassodag.io.genotypes.variant import Dosages, Variant, Wanted
+from lassodag.io.genotypes.variants import Variants
+
+BLOCK_CALLS = 2**21
+_STREAMED_CALLS = 2**19  # these are floats, and held twice
+
+# Variants in rows: floats with NaN, or whole calls as int8 with `calls.NO_CALL`.
+DosageBlocks = Iterator[tuple[Variants, np.ndarray]]
+
+
+class GenotypeFile:
+    """A format gives `read`, or `read_blocks` if it can do without Python for each variant."""
+
+    path: str
+    spellings: list[list[str]]  # the samples' IDs, then other ways to name the same samples
+
+    @property
+    def random_access(self) -> bool:
+        """Whether a region can be read without passing through all the calls."""
+        return False
+
+    def labels(self) -> set[str]:
+        """IDs among which are those of some samples."""
+        return {name for names in self.spellings for name in names}
+
+    def find_samples(self, known: Collection[str]) -> None:
+        """Settle `spellings`, in a format that does not say where its samples are."""
+
+    def read(self, samples: np.ndarray, wanted: Wanted) -> Dosages:
+        """Each wanted variant with the dosages of those samples, NaN where missing."""
+        raise NotImplementedError
+
+    def read_blocks(self, samples: np.ndarray, selection: Selection) -> DosageBlocks:
+        return in_blocks(self.read(samples, selection.wants), len(samples))
+
+    def census(self) -> Counter[str]:
+        """How many variants each chromosome has."""
+        return count_by_scanning(self)
+
+
+def in_blocks(stream: Dosages, samples: int) -> DosageBlocks:
+    while batch := list(itertools.islice(stream, max(1, _STREAMED_CALLS // samples))):
+        variants, dosages = zip(*batch, strict=True)
+        yield Variants.of(variants), np.array(dosages)
+
+
+def count_by_scanning(file: GenotypeFile) -> Counter[str]:
+    counts: Counter[str] = Counter()
+
+    def count(variant: Variant) -> bool:
+        counts[variant.chromosome] += 1
+        return False
+
+    for _ in file.read_blocks(np.arange(1), Matching(count)):
+        pass
+    return counts

@@ -1,0 +1,1 @@
+"""PLINK 1 and PLINK 2, read in blocks."""
