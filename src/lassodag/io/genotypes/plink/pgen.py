@@ -1,6 +1,7 @@
 """PLINK 2, through pgenlib."""
 
 import os
+from contextlib import ExitStack
 from dataclasses import replace
 
 import numpy as np
@@ -19,10 +20,13 @@ class PgenFile(PlinkFileset):
     def read_blocks(self, samples: np.ndarray, selection: Selection) -> DosageBlocks:
         step = max(1, BLOCK_CALLS // len(self.spellings[0]) // 2)
         try:
-            with self._open() as pgen:
+            with ExitStack() as stack:
+                pgen, knows_alleles = stack.enter_context(self._open()), False
                 for rows, sites in self._candidates(selection, pgen.get_variant_ct()):
                     variants, site, allele = _split_alleles(sites)
                     chosen = np.flatnonzero(selection.sift(variants))
+                    if not knows_alleles and allele[chosen].any():
+                        pgen, knows_alleles = stack.enter_context(self._open_with_alleles()), True
                     for start in range(0, len(chosen), step):
                         part = chosen[start : start + step]
                         dosages = self._dosages(pgen, rows[site[part]], allele[part])
@@ -31,13 +35,17 @@ class PgenFile(PlinkFileset):
             raise self._mismatch(f" ({' '.join(str(error).split())})") from None
 
     def _open(self) -> pgenlib.PgenReader:
-        """The alleles are counted only if pgenlib needs them, as that takes a pass and memory."""
-        path, everyone = os.fsencode(self.path), len(self.spellings[0])
+        """Good for sites with two alleles. At any other, pgenlib misreads or crashes."""
         try:
-            return pgenlib.PgenReader(path, everyone)
+            return pgenlib.PgenReader(os.fsencode(self.path), len(self.spellings[0]))
         except RuntimeError as error:
             if "multiallelic" not in str(error):
                 raise
+        return self._open_with_alleles()
+
+    def _open_with_alleles(self) -> pgenlib.PgenReader:
+        """This takes a pass over the variants, and 8 bytes for each."""
+        path, everyone = os.fsencode(self.path), len(self.spellings[0])
         counts = [np.zeros(1, dtype=np.int32)]
         for *_, sites, _ in self._list.stretches():
             if sites is not None:
