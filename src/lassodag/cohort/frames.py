@@ -78,13 +78,13 @@ def _paired_variants(
     if genotypes is None:
         return VariantSources(), {}
     table = labelled(genotypes, "genotypes")
-    columns, file = _anchor_columns(list(table.columns), genes), FrameGenotypes(table)
+    columns, file = anchor_columns(list(table.columns), genes), FrameGenotypes(table)
     eqtls = {gene: [Eqtl(np.nan, np.nan, file.variants[at])] for gene, at in columns.items()}
     names = {gene: table.columns[at] for gene, at in columns.items()}
     return VariantSources([file], EqtlTable("genotypes", eqtls), paired=True), names
 
 
-def _anchor_columns(names: list[str], genes: list[str]) -> dict[str, int]:
+def anchor_columns(names: list[str], genes: list[str]) -> dict[str, int]:
     """Each gene's column: by name, or else by position, if no name speaks against that."""
     matched = match_genes(names, genes, {})
     named = {matched[name]: column for column, name in enumerate(names) if name in matched}
