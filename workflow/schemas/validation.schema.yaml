@@ -23,6 +23,7 @@ properties:
         - weak_anchors
         - nonlinear
         - heavy_tails
+        - covariates
         - no_edges
     default: *settings
   genes:

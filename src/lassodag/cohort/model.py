@@ -14,6 +14,7 @@ _BY_GENE = (
     *("positions", "anchor_positions"),
 )
 _OF_GENE_INDICES = ("gene_order", "prior_edges", "distrusted_pairs")
+_ROUNDING = 1e-9  # in columns whose entries are of order 1, or that have length 1
 
 
 def places_array(places: Sequence[tuple[str, int, int] | None]) -> np.ndarray:
@@ -83,6 +84,15 @@ class Cohort:
         if self.covariates is not None:
             left -= self.covariates @ (self.covariates.T @ left)
         return left
+
+    def adjusted_for(self, covariates: np.ndarray) -> "Cohort":
+        """With these columns as its covariates, and its expression freed of them and rescaled."""
+        directions, sizes, _ = np.linalg.svd(covariates - covariates.mean(axis=0), False)
+        basis = directions[:, sizes > _ROUNDING]
+        cohort = replace(self, covariates=basis if basis.size else None, lost_dof=basis.shape[1])
+        left = cohort.without_covariates(self.expression)
+        spread = left.std(axis=0)
+        return replace(cohort, expression=left / np.where(spread > _ROUNDING, spread, np.inf))
 
     def anchor_groups(self) -> np.ndarray:
         """A number per gene, equal where two anchors split the samples alike; -1 without one."""

@@ -28,6 +28,7 @@ class Setting:
     shared_anchors: float = 0.0  # share of the genes that take the previous gene's anchor
     saturating: bool = False  # parents act through tanh(2x)
     heavy_tails: bool = False  # noise is Student's t with 3 degrees of freedom
+    covariates: float = 0.0  # their number, as a share of the samples; they act on no gene
 
 
 _MEDIUM = Setting()
@@ -44,6 +45,7 @@ SETTINGS = {
     "weak_anchors": replace(_MEDIUM, anchor_effects=(0.1, 0.3)),
     "nonlinear": replace(_MEDIUM, saturating=True),
     "heavy_tails": replace(_MEDIUM, heavy_tails=True),
+    "covariates": replace(_MEDIUM, shared_anchors=0.5, anchor_effects=(1, 2), covariates=1 / 6),
     "no_edges": Setting(parents=0.0),
 }
 
@@ -73,6 +75,8 @@ def simulate_cohort(setting: str, genes: int, samples: int, seed: int) -> Simula
         anchors=_numbered("variant", genes),
         source="simulated",
     )
+    if count := int(chosen.covariates * samples):
+        cohort = cohort.adjusted_for(rng.standard_normal((samples, count)))
     edges = [(parent, gene) for gene in range(genes) for parent in parents[gene]]
     return Simulation(cohort, np.array(edges, dtype=int).reshape(-1, 2), order)
 
