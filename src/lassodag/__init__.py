@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from lassodag.datasets.loading import load_dataset as load_dataset
     from lassodag.errors import InputError as InputError
     from lassodag.lasso.covariance_test import covtest as covtest
     from lassodag.lasso.ordered import ordered_pvalues as ordered_pvalues
@@ -27,6 +28,7 @@ _HOMES = {
     "greedy_order": "order.findr.greedy",
     "infer_network": "network.inference",
     "lassopv": "lasso.pvalues",
+    "load_dataset": "datasets.loading",
     "ordered_pvalues": "lasso.ordered",
     "pij_gassist": "order.findr.pairwise",
     "selective_inference": "lasso.selective",
