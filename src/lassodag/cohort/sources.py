@@ -39,7 +39,7 @@ class Sources:
 
 def open_sources(settings: Mapping[str, Any], needs_order: bool, log: CohortLog) -> Sources:
     """Problems go in the log. They are raised here only if the expression has one."""
-    options = ReadOptions(settings["decimal"], settings["encoding"], settings["sheet"], log)
+    options = ReadOptions.of(settings, log)
     _check_keys(settings, needs_order, log)
 
     def read(key: str, reader: Callable[[str, ReadOptions], Content]) -> Content | None:

@@ -1,5 +1,7 @@
 """The names that programs give to columns, simplified, with the most telling first."""
 
+import re
+
 GENE_ID = (
     "phenotypeid", "moleculartraitid", "pheid", "pid", "geneid", "ensemblgeneid", "genestableid",
     "gene", "genes", "featureid", "feature", "probeid", "probe", "orf", "entrezid", "entrez",
@@ -30,3 +32,35 @@ REF = ("ref", "a2", "allele2")
 ALT = ("alt", "a1", "allele1")
 REGULATOR = ("regulator", "regulatorygene", "source", "from", "tf", "parent")
 TARGET = ("target", "targetgene", "to", "child")
+
+# What row numbers are called once pandas, readr, base R or data.table has read and saved them.
+_INDEX = re.compile(
+    r"|unnamed[: ._]*\d+([._]\d+)?|x?\.\.\.\d|x(\.\d|1)?|v1|index|level_0|rn|no\.?|nr\.?"
+    r"|row[ ._]?(names?|num|number|id)?",
+    re.IGNORECASE,
+)
+_ID_SUFFIX = re.compile(r"(?i:(^|[\W_])ids?$|^id[\W_])|[a-z]I[Dd]$")
+# Unlike SAMPLE, these may also name a group, as when a cross has several mice of each strain.
+_INDIVIDUAL = (
+    "ind", "indiv", "mouse", "rat", "animal", "patient", "participant", "person", "plant", "line",
+    "strain", "accession", "taxa", "eid", "subjid", "sampid", "run",
+)  # fmt: skip
+_DONOR = re.compile(
+    r"(donor|subj(ect)?|ind(iv(idual)?)?|patient|participant|person|mouse|animal)"
+    r"(id|no|nr|number|code|name)?"
+)
+
+
+def is_index_name(header: str) -> bool:
+    return _INDEX.fullmatch(header) is not None
+
+
+def is_id_name(header: str) -> bool:
+    """Whether a column's name, as written, suggests that it identifies the rows."""
+    name = re.sub(r"[\W_]+", "", header.casefold())
+    named = name in (*SAMPLE, *_INDIVIDUAL) or is_donor_name(name)
+    return named or _ID_SUFFIX.search(header) is not None
+
+
+def is_donor_name(name: str) -> bool:
+    return _DONOR.fullmatch(name) is not None

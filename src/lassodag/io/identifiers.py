@@ -1,30 +1,77 @@
 """Matching the IDs of genes and samples between files that spell them differently."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from lassodag.errors import InputError
+from lassodag.io.annotations.dates import dates_among, match_dates
 from lassodag.io.log import ReadLog
+from lassodag.io.tables.numbers import is_missing
 from lassodag.phrases import counted, examples
 
 # Only these prefixes: RP11-34P13.7 and RP11-34P13.8 are two genes.
 _VERSION = re.compile(r"^(ENS[A-Z]*\d+|[NX][MR]_\d+)\.\d+")
 _PLINK_FAMILY = re.compile(r"^0_|^(.+)_(?=\1$)")
 _R_PREFIX = re.compile(r"^X(?=\d)")
+_CELL_BARCODE = re.compile(r"[ACGT]{14}")
+
+Synonyms = Mapping[str, Sequence[str]]  # the other names that a file gives each of its genes
 
 
 def match_genes(
-    names: Iterable[str], genes: Sequence[str], symbols: Mapping[str, str]
+    names: Iterable[str],
+    genes: Sequence[str],
+    symbols: Mapping[str, str],
+    synonyms: Synonyms | None = None,
 ) -> dict[str, str]:
-    """The gene that each name means: by its ID, in another version or case, or its symbol."""
+    """The gene that each name means: by its ID, in another version or case, or its symbol.
+
+    Then come the `synonyms` of the names, and what R and spreadsheets do to symbols.
+    """
     names = set(names)
-    matched = _match(names, genes, (str, _unversioned, str.casefold))
+    matched = _match(names, genes, _GENE_FORMS)
     taken, uses = set(matched.values()), Counter(symbols.values())
     for gene, symbol in symbols.items():
         if symbol in names and uses[symbol] == 1 and gene not in taken:
             matched.setdefault(symbol, gene)
+    left, free = names - matched.keys(), set(genes) - set(matched.values())
+    if left and free and synonyms:
+        uses = Counter(other for others in synonyms.values() for other in set(others))
+        owner = {o: name for name in left for o in synonyms.get(name, ()) if uses[o] == 1}
+        for other, gene in sorted(_match(owner, free, (*_GENE_FORMS, _made_legal)).items()):
+            matched.setdefault(owner[other], gene)
+        left, free = names - matched.keys(), free - set(matched.values())
+    if left and free:
+        matched |= _match(left, free, [_made_legal])
+        left, free = left - matched.keys(), free - set(matched.values())
+        matched |= {name: gene for name, gene in match_dates(names, free).items() if name in left}
+        matched |= {name: gene for gene, name in match_dates(genes, left).items() if gene in free}
     return matched
+
+
+def restored_genes(genes: Sequence[str], known: Iterable[str]) -> dict[str, str]:
+    """The true names of genes that R or a spreadsheet has rewritten, from the `known` ones."""
+    others, present = set(known) - set(genes), set(known)
+    rewritten = {name for name in others if _made_legal(name) != name}
+    legal = _alone_in_form(rewritten, _made_legal)
+    restored = {gene: legal[gene] for gene in genes if gene in legal} | match_dates(genes, others)
+    return {gene: name for gene, name in restored.items() if gene not in present}
+
+
+def numbered(count: int) -> list[str]:
+    """Stand-ins for the IDs of a file that has none."""
+    return [f"row {number:0{len(str(count))}}" for number in range(1, count + 1)]
+
+
+def is_numbered(ids: Sequence[str]) -> bool:
+    return bool(ids) and ids[0].startswith("row ") and list(ids) == numbered(len(ids))
+
+
+def counts_rows(cells: Sequence[str]) -> bool:
+    """Whether the cells run 1, 2, 3, or 0, 1, 2."""
+    starts = (first for first in (0, 1) if cells and cells[0] == str(first))
+    return any(all(cell == str(n) for n, cell in enumerate(cells, first)) for first in starts)
 
 
 def match_samples(names: Iterable[str], samples: Iterable[str]) -> dict[str, str]:
@@ -42,10 +89,28 @@ def note_inexact(matched: Mapping[str, str], path: str, noun: str, log: ReadLog)
 
 def refuse_repeats(ids: Iterable[str], source: str, noun: str) -> None:
     if repeated := sorted(name for name, count in Counter(ids).items() if count > 1):
-        raise InputError(
-            f"{source} has a {noun} more than once: {examples(repeated)}. Keep one of each, or "
-            "give them IDs of their own."
+        remedy = "Keep one of each, or give them IDs of their own."
+        if noun == "gene" and dates_among([*repeated]).keys() - filter(str.isdecimal, repeated):
+            remedy = "A spreadsheet has turned symbols such as MARCH1 into dates: restore them."
+        raise InputError(f"{source} has a {noun} more than once: {examples(repeated)}. {remedy}")
+
+
+def warn_of_repeated_donors(source: str, donors: Mapping[str, str], log: ReadLog) -> None:
+    """`donors` has the donor of each sample, as the column `source` gives it."""
+    samples = defaultdict(list)
+    for sample, donor in sorted(donors.items()):
+        if not is_missing(donor):
+            samples[donor].append(sample)
+    if sets := [f"{donor}: {' = '.join(some)}" for donor, some in samples.items() if some[1:]]:
+        log.warn(
+            f"{source} has {counted(len(sets), 'donor')} with several samples "
+            f"({examples(sets, 3)}). Samples must be independent, or false edges appear: keep one "
+            "for each donor, or their mean."
         )
+
+
+def are_cell_barcodes(ids: Sequence[str]) -> bool:
+    return bool(ids) and all(map(_CELL_BARCODE.search, ids[:100]))
 
 
 def _match(
@@ -73,6 +138,14 @@ def _alone_in_form(ids: set[str], form: Callable[[str], str]) -> dict[str, str]:
 
 def _unversioned(gene: str) -> str:
     return _VERSION.sub(r"\1", gene)
+
+
+_GENE_FORMS = (str, _unversioned, str.casefold)
+
+
+def _made_legal(gene: str) -> str:
+    """As R's make.names does."""
+    return re.sub(r"[^\w.]", ".", "X" + gene if gene[:1].isdecimal() else gene)
 
 
 def _without_family(sample: str) -> str:

@@ -110,6 +110,11 @@ class ReadLog:
             yield
         except InputError as error:
             self.problems.append(str(error))
+        except MemoryError:
+            self.problems.append(
+                "The memory ran out while the files were read. Leave out the genes and variants "
+                "that are not needed, or allow more memory."
+            )
 
     def error(self) -> InputError:
         """All the problems so far, as one."""

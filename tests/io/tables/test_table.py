@@ -94,7 +94,7 @@ def test_a_guessed_code_page_is_noted_and_can_be_set(toy):
         (TEXT + "G9\tlow\t2\n", "line 5, column a: 'low' is not a number"),
         (TEXT + "G9\t1,5\t2\n", "line 5, column a: '1,5' does not use the decimal point"),
         (gzip.compress(TEXT.encode())[:-12], "truncated or damaged"),
-        (b"\x89HDF\r\n\x1a\n\x00\x00\x08\x04", "is not text"),
+        (b"\x89HDF\r\n\x1a\n\x00\x00\x08\x04", "it is an HDF5 file"),
         (b"PK\x03\x04 and no more", "damaged workbook"),
         (b"PAR1 and no more", "not a plain Parquet"),
     ],

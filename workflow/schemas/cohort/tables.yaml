@@ -2,22 +2,26 @@
 properties:
   expression:
     description: >-
-      Normalised expression: delimited text, phenotype BED, GCT, Parquet or xlsx, with samples in
-      columns or in rows.
+      Normalised expression: delimited text, phenotype BED, GCT, Parquet, xlsx or AnnData
+      (`.h5ad`), with samples in columns or in rows.
     type: [string, "null"]
     minLength: 1
     default: null
   gene_positions:
     description: >-
-      Gene, chromosome, start and end, as a table, BED or GTF, to map cis-eQTLs. A phenotype BED
-      has its own.
+      Gene, chromosome, start and end, as a table, BED, GTF or GFF3, to map cis-eQTLs and to tell
+      neighbouring genes. A phenotype BED has its own.
     type: [string, "null"]
     minLength: 1
     default: null
   covariates:
-    description: Numbers or categories to regress out, with samples in columns or in rows.
-    type: [string, "null"]
+    description: >-
+      A table of numbers or categories to regress out, with samples in columns or in rows, or a
+      list of such tables.
+    type: [string, array, "null"]
     minLength: 1
+    minItems: 1
+    items: {type: string, minLength: 1}
     default: null
   sample_map:
     description: >-
@@ -39,7 +43,9 @@ properties:
     minLength: 1
     default: null
   prior:
-    description: An edge list (regulator, target) with no cycle. Only its edges are tested.
+    description: >-
+      An edge list (regulator, target) or an adjacency matrix, with no cycle among the measured
+      genes. Only its edges are tested.
     type: [string, "null"]
     minLength: 1
     default: null
@@ -48,12 +54,104 @@ properties:
     type: [string, "null"]
     minLength: 1
     default: null
+  distrusted_pairs:
+    description: >-
+      A table of gene pairs whose correlation may be an artefact, such as paralogues or genes that
+      share mapped reads. Either direction counts, and genes that were not measured are passed over.
+    type: [string, "null"]
+    minLength: 1
+    default: null
   covariate_names:
-    description: The covariates to use, if not all of those in the file.
+    description: The covariates to use, if not all of those in the files.
     type: [array, "null"]
     minItems: 1
     items: {type: string}
     default: null
+  covariate_categories:
+    description: Covariates to take as categories though they hold numbers, such as numbered batches.
+    type: [array, "null"]
+    items: {type: string}
+    default: null
+  missing_value_codes:
+    description: >-
+      Numbers or words that mean a missing value in the expression and the covariates, besides `NA`
+      and its like, such as `[-999, unknown]`. `[]` says that a number such as -9 is a true value.
+    type: [array, "null"]
+    items: {type: [number, string]}
+    default: null
+  expression_values:
+    description: >-
+      Which values to read where the expression has several for each sample: a measure such as
+      `TPM`, or a layer of an AnnData.
+    type: [string, "null"]
+    minLength: 1
+    default: null
+  id_columns:
+    description: >-
+      The column that holds a table's IDs, by name or by number from 1, where several could.
+    type: object
+    additionalProperties: false
+    properties:
+      expression:
+        description: The column that names the expression's rows.
+        type: [string, integer, "null"]
+        minimum: 1
+        default: null
+      covariates:
+        description: The column of sample IDs, in each table of covariates that has it.
+        type: [string, integer, "null"]
+        minimum: 1
+        default: null
+    default: {}
+  sample_map_columns:
+    description: >-
+      The two columns of `sample_map`, by name or by number from 1, where the IDs do not tell.
+    type: object
+    additionalProperties: false
+    properties:
+      expression:
+        description: The column of the expression's IDs.
+        type: [string, integer, "null"]
+        minimum: 1
+        default: null
+      genotypes:
+        description: The column of the genotypes' IDs.
+        type: [string, integer, "null"]
+        minimum: 1
+        default: null
+    default: {}
+  prior_columns:
+    description: >-
+      The columns of `prior`, by name or by number from 1, where their names do not tell.
+    type: object
+    additionalProperties: false
+    properties:
+      regulator:
+        description: The column of regulators.
+        type: [string, integer, "null"]
+        minimum: 1
+        default: null
+      target:
+        description: The column of targets.
+        type: [string, integer, "null"]
+        minimum: 1
+        default: null
+      edge:
+        description: A column in which 0 or `false` marks a pair that is not an edge.
+        type: [string, integer, "null"]
+        minimum: 1
+        default: null
+    default: {}
+  same_sample_order:
+    description: >-
+      Whether files with no sample IDs, such as PEER's factors, list the same samples as the
+      expression, in its order.
+    type: boolean
+    default: false
+  regulators_in:
+    description: Whether a `prior` that is a matrix has the regulators in `rows` or `columns`.
+    enum: [auto, rows, columns]
+    default: auto
   samples_in:
     description: Whether the expression has samples in `rows` or `columns`; `auto` tells from the IDs.
     enum: [auto, rows, columns]

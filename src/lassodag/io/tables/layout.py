@@ -8,7 +8,8 @@ from collections.abc import Iterable
 from lassodag.io.tables.numbers import looks_numeric
 
 SPACES = " "  # as a delimiter: any run of spaces or tabs
-COMMENT = ("#", "```")
+_GEO_NOTES = ("!Series_", "!series_", "!Sample_", "!Database_", "!dataset_", "!subset_")
+COMMENT = ("#", "```", *_GEO_NOTES, "^DATABASE =", "^DATASET =", "^SUBSET =")
 _MAX_TITLE_ROWS = 12
 _DECLARED = re.compile(r'"?sep=(.)"?\s*', re.DOTALL)
 _NOT_A_DECIMAL_COMMA = re.compile(r"(?<!\d),|,(?!\d)|,\S*,")

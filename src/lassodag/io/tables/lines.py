@@ -17,9 +17,12 @@ import pyarrow as pa
 from lassodag.errors import InputError
 from lassodag.io import limits
 from lassodag.io.options import ReadOptions
+from lassodag.io.tables.foreign import refuse_foreign
 
 _UNDECODED = re.compile("[\udc80-\udcff]+(?:[@-~][\udc80-\udcff]+)*[@-~]?")
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00\x1a\ufeff\u200b]")
+
+_BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
 
 
 def require_file(path: str) -> None:
@@ -38,11 +41,27 @@ def first_bytes(path: str, count: int = 1024) -> bytes:
         raise _unreadable(path, error) from None
 
 
-def read_lines(path: str, options: ReadOptions, max_bytes: int) -> Generator[str, None, None]:
+def require_complete(path: str) -> None:
+    """A BGZF file that is cut between two blocks unpacks with no error, but lacks its last one."""
+    with Path(path).open("rb") as file:
+        start = file.read(14)
+        if start[:4] == _BGZF_END[:4] and start[12:] == _BGZF_END[12:14]:
+            file.seek(max(0, Path(path).stat().st_size - len(_BGZF_END)))
+            if file.read() != _BGZF_END:
+                raise InputError(
+                    f"{path} is truncated: it lacks the block with which bgzip ends every file. "
+                    "Copy or export it again."
+                )
+
+
+def read_lines(
+    path: str, options: ReadOptions, max_bytes: int, max_cells: int = limits.MAX_LINE_CELLS
+) -> Generator[str, None, None]:
     """Each line, with its line end."""
     encoding = _unicode_encoding(path, first_bytes(path))
     if Path(path).stat().st_size > max_bytes:
         raise _too_large(path, max_bytes)
+    require_complete(path)
     size = 0
     try:
         with io.TextIOWrapper(_open_bytes(path), encoding, errors="surrogateescape") as stream:
@@ -55,11 +74,22 @@ def read_lines(path: str, options: ReadOptions, max_bytes: int) -> Generator[str
                         f"{path} has a line of over {limits.MAX_LINE_BYTES // 10**6} MB, which is "
                         "the limit. Check that it is a table."
                     )
+                if len(line) > max_cells and _most_cells(line) > max_cells:
+                    raise InputError(
+                        f"{path} has a line of over {max_cells:,} cells, which is the limit. Check "
+                        "that it is a table, and that its line ends were not lost."
+                    )
                 if not line.isascii() or "\x00" in line or "\x1a" in line or "\x1b" in line:
                     line = _repaired(line, path, options)
                 yield line
     except (OSError, EOFError, zlib.error, lzma.LZMAError, UnicodeError) as error:
         raise _unreadable(path, error) from None
+
+
+def _most_cells(line: str) -> int:
+    """Counted without splitting the line, which could exhaust the memory."""
+    words = line.count(" ") - line.count("  ")  # too many where columns are padded, never too few
+    return 1 + max(words + line.count("\t"), *map(line.count, ",;|"))
 
 
 def _open_bytes(path: str) -> Any:
@@ -77,6 +107,7 @@ def _open_bytes(path: str) -> Any:
 
 
 def _unicode_encoding(path: str, start: bytes) -> str:
+    refuse_foreign(path, start)
     if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
     if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -85,10 +116,7 @@ def _unicode_encoding(path: str, start: bytes) -> str:
     if min(even_zeros, odd_zeros) == 0 and max(even_zeros, odd_zeros) > len(start) / 3:
         return "utf-16-le" if odd_zeros else "utf-16-be"
     if re.search(b"[\x01-\x08\x0e-\x19]", start):
-        raise InputError(
-            f"{path} is not text, Parquet or xlsx. If it comes from R, HDF5, an archive or an old "
-            "Excel, save it as tab-separated text."
-        )
+        raise InputError(f"{path} is not text, Parquet or xlsx. Save it as tab-separated text.")
     return "utf-8"
 
 

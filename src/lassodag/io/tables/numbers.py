@@ -14,7 +14,12 @@ _SPACE_IN_NUMBER = re.compile(r"(?<=\d)[ '’](?=\d{3})")
 _COMMA_DECIMAL = re.compile(r"[+-]?(\d*|[1-9]\d{0,2}(\.\d{3})+),\d+([eE][+-]?\d+)?")
 _POINT_DECIMAL = re.compile(r"[+-]?(\d*|[1-9]\d{0,2}(,\d{3})+)\.\d+([eE][+-]?\d+)?")
 _GROUPED_BY = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+") for mark in ".,"}
-_NUMBER_LIKE = re.compile(r"[+-]?[.,]?\d[\d., ]*([eE][+-]?\d+)?|[+-]?[Ii]nf(inity)?")
+_DOTTED_DATE = r"\d{1,4}\. ?\d\d?\. ?\d"  # or a version, such as 1.2.3
+_NUMBER_LIKE = re.compile(
+    rf"(?!{_DOTTED_DATE})[+-]?[.,]?\d[\d., ]*([eE][+-]?\d+)?|[+-]?[Ii]nf(inity)?"
+)
+_LONGEST_WHOLE = 18  # digits that fit in 64 bits
+_MISSING_CODES = (-99999, -9999, -999, -99, -9, 999, 9999, 99999)
 
 
 class NotANumberError(ValueError):
@@ -36,7 +41,7 @@ def looks_numeric(cell: str) -> bool:
 def whole_number(cell: str) -> int | None:
     """A position in base pairs, even as 1,234,567 or as R's 1e+05."""
     if cell.isdecimal():
-        return int(cell)
+        return int(cell) if len(cell) <= _LONGEST_WHOLE else None
     cell = _plain(cell)
     if any(grouped.fullmatch(cell) for grouped in _GROUPED_BY.values()):
         cell = re.sub("[.,]", "", cell)
@@ -44,7 +49,22 @@ def whole_number(cell: str) -> int | None:
         value = float(cell.replace(",", "."))
     except ValueError:
         return None
-    return int(value) if value.is_integer() and value >= 0 else None
+    return int(value) if value.is_integer() and 0 <= value < 10**_LONGEST_WHOLE else None
+
+
+def lone_codes(values: np.ndarray) -> list[int]:
+    """Numbers such as -999 that often mean "missing", if they stand far outside the others."""
+    codes: list[int] = []
+    others = np.isfinite(values)
+    for extreme, start in ((np.min, np.inf), (np.max, -np.inf)):
+        edge = extreme(values, where=others, initial=start)
+        while edge in _MISSING_CODES:
+            code = int(edge)
+            others &= values != code
+            edge = extreme(values, where=others, initial=start)
+            if abs(code) / 2 < abs(edge - code) < np.inf:
+                codes.append(code)
+    return codes
 
 
 class Decimals:

@@ -6,7 +6,6 @@ import zipfile
 from collections.abc import Generator
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import ParseError
 
 import numpy as np
 import pyarrow as pa
@@ -38,7 +37,9 @@ def workbook_rows(path: str, options: ReadOptions) -> Generator[Row, None, None]
             sheet = _chosen_sheet(workbook, path, options)
             for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
                 yield line, [_cell_text(value, path, options) for value in values]
-    except (zipfile.BadZipFile, KeyError, OSError, ParseError):
+    except (InputError, MemoryError):
+        raise
+    except Exception:  # openpyxl has no error of its own for a damaged part
         raise InputError(
             f"{path} is a damaged workbook, or some other zip archive. Unpack it, or save the "
             "table as xlsx or as tab-separated text."
@@ -94,7 +95,7 @@ def parquet_rows(path: str) -> Generator[Row, None, None]:
                 for cells in np.column_stack(columns).tolist():
                     line += 1
                     yield line, cells
-    except (pa.ArrowException, OSError) as error:
+    except (pa.ArrowException, OSError, ValueError) as error:
         raise InputError(
             f"{path} is not a plain Parquet table ({error}). Export it again."
         ) from None

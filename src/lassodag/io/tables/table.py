@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -41,20 +41,22 @@ class Table:
         options: ReadOptions,
         *,
         max_bytes: int = limits.MAX_TEXT_BYTES,
+        max_cells: int = limits.MAX_LINE_CELLS,
         delimiter: str | None = None,
     ) -> None:
-        self.path, self.options, self._max_bytes = path, options, max_bytes
+        self.path, self.options = path, options
+        self._lines = partial(read_lines, path, options, max_bytes, max_cells)
         self._kind = {b"PAR1": "parquet", b"PK\x03\x04": "xlsx"}.get(first_bytes(path, 4), "text")
         self._delimiter = ""
         if self._kind == "text":
-            with closing(read_lines(path, options, max_bytes)) as lines:
-                sample = self._sample((line, len(line), line.strip()[:3]) for line in lines)
+            with closing(self._lines()) as lines:
+                sample = self._sample((line, len(line), line.strip()[:12]) for line in lines)
             try:
                 self._delimiter = delimiter or layout.choose_delimiter(sample)
             except csv.Error:
                 raise InputError(f"{path} has a quote that is not closed.") from None
         with closing(self._raw_rows()) as raw:
-            rows = self._sample((row, len(row[1]), row[1][0][:3] or " ") for row in raw)
+            rows = self._sample((row, len(row[1]), row[1][0][:12] or " ") for row in raw)
         start, self.width = (
             (0, len(rows[0][1]))
             if self._kind == "parquet" and rows
@@ -90,6 +92,18 @@ class Table:
             return int(name) - 1
         return self.header.index(name) if name in self.header else self.find([simplified(name)])
 
+    def required_column(self, wanted: str | int, key: str) -> int:
+        if (column := self.column(wanted)) is None:
+            raise InputError(
+                f"cohort.{key} is {wanted}, but {self.path} has the columns "
+                f"{examples(map(self.title, range(self.width)), 10)}."
+            )
+        return column
+
+    def title(self, column: int, has_header: bool = True) -> str:
+        """A column as messages call it."""
+        return (has_header and self.header[column]) or f"column {column + 1}"
+
     def holds_text(self, column: int) -> bool:
         """Whether most of the sampled values are words."""
         cells = [row[column] for row in self.sample if not is_missing(row[column])]
@@ -119,12 +133,16 @@ class Table:
             if keep is None or keep(cells):
                 yield line, cells
 
+    def ragged_rows(self) -> Iterator[Row]:
+        """Every row but the comments, however many cells it has."""
+        return (row for row in self._raw_rows() if not layout.is_comment(row[1]))
+
     def numbers(self, row: Row, columns: slice | list[int]) -> np.ndarray:
         """Those cells of a row as floats, with NaN for the missing ones."""
         line, cells = row
         chosen = cells[columns] if isinstance(columns, slice) else [cells[i] for i in columns]
         try:
-            return self._decimals.parse(chosen)
+            return self.decimals.parse(chosen)
         except NotANumberError as error:
             column = np.arange(self.width)[columns][error.index]
             raise self.error(
@@ -133,7 +151,7 @@ class Table:
 
     def number(self, row: Row, column: int) -> float:
         try:
-            return self._decimals.parse_one(row[1][column])
+            return self.decimals.parse_one(row[1][column])
         except NotANumberError:
             return float(self.numbers(row, [column])[0])
 
@@ -142,7 +160,7 @@ class Table:
         return InputError(f"{self.path}, line {line}, column {name}: {message}")
 
     @cached_property
-    def _decimals(self) -> Decimals:
+    def decimals(self) -> Decimals:
         cells = (cell for row in self.sample for cell in row[:_SAMPLE_CELLS])
         return Decimals(cells, self.options.decimal, semicolons=self._delimiter == ";")
 
@@ -195,7 +213,7 @@ class Table:
         self, leading: int, keep: Callable[[list[str]], bool] | None
     ) -> Generator[Row, None, None]:
         separator = None if self._delimiter == layout.SPACES else self._delimiter
-        with closing(read_lines(self.path, self.options, self._max_bytes)) as lines:
+        with closing(self._lines()) as lines:
             numbered = enumerate(lines, 1)
             for number, line in numbered:
                 if keep and number > self._first_line and '"' not in line:
