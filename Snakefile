@@ -22,8 +22,7 @@ rule all:
     """The network, and every figure and table of the paper."""
     default_target: True
     input:
-        NETWORK_FILES,
-        PAPER_FILES,
+        PARTS.files_of_all(),
         REPORT,
 
 

@@ -26,7 +26,7 @@ fdr: 0.05
 order: findr # findr | refined
 evidence: lasso # lasso | direct
 
-# Never changes a result. Above some 5,000 genes, or with many cores, 50 saves Snakemake time.
-genes_per_job: 1
+# Never changes a result. auto is one job for each gene up to 3,172 genes, and batches beyond.
+genes_per_job: auto
 
 seed: 0

@@ -8,5 +8,6 @@ with logged_script(snakemake):
     cohort, account = configured_cohort(snakemake.config, snakemake.threads)
     account.write(Path(snakemake.output.account[0]).parent)
     cohort.save(snakemake.output.cohort)
-    save_summary(cohort, snakemake.config, snakemake.output.summary)
+    inputs = snakemake.params.recipe["files"]
+    save_summary(cohort, snakemake.config, inputs, snakemake.output.summary)
     print(describe_source(cohort), account.text(), sep="\n")

@@ -1,12 +1,11 @@
 from lassodag.cohort.model import Cohort
-from lassodag.order.choose import choose_candidates
-from lassodag.order.refine.search import refined_candidates
+from lassodag.network.chain import first_order
 from lassodag.pipeline.logs import logged_script
 
+params = snakemake.params
 with logged_script(snakemake):
-    cohort, threads = Cohort.load(snakemake.input.cohort), snakemake.threads
-    if cohort.has_order:
-        candidates = choose_candidates(cohort, libfindr=snakemake.params.libfindr, threads=threads)
-    else:  # the cohort step lets this pass only for `order: refined`
-        candidates = refined_candidates(cohort, None, threads=threads)
-    candidates.save(snakemake.output[0])
+    cohort = Cohort.load(snakemake.input.cohort)
+    order = first_order(
+        cohort, libfindr=params.libfindr, seed=params.seed, threads=snakemake.threads
+    )
+    order.save(snakemake.output[0])

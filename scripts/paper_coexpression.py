@@ -7,7 +7,9 @@ from lassodag.tables import write_table
 
 given = snakemake.input
 with logged_script(snakemake):
-    cohort = Cohort.load(given.cohort)
-    expression = cohort.expression[:, Candidates.load(given.order).order]
-    steps = coexpression_steps(expression, PValues.load(given.lasso), lost_dof=cohort.lost_dof)
+    cohort, candidates = Cohort.load(given.cohort), Candidates.load(given.order)
+    lasso = PValues.load(given.lasso)
+    lasso.require_order(candidates)
+    expression = cohort.expression[:, candidates.order]
+    steps = coexpression_steps(expression, lasso, lost_dof=cohort.lost_dof)
     write_table(steps, snakemake.output[0])

@@ -7,6 +7,7 @@ from lassodag.tables import write_table
 with logged_script(snakemake):
     cohort = cohort_shape(snakemake.input.cohort)
     shape = dataset_shape("null_high", cohort, snakemake.config)
-    seed = snakemake.params.settings["seed"]
+    seed = snakemake.params.seed
     expression = null_expression(shape.samples, shape.genes, seed)
-    write_table(compare_nulls(expression, snakemake.params.targets, seed=seed), snakemake.output[0])
+    table = compare_nulls(expression, snakemake.params.simulated_targets, seed=seed)
+    write_table(table, snakemake.output[0])

@@ -45,8 +45,8 @@ def test_foreign_files_and_unknown_versions_are_named(tmp_path):
     path = tmp_path / "plan.json"
     save_record(path, "plan", genes=3)
     assert load_record(path, "plan") == {"genes": 3}
-    path.write_text(json.dumps(json.loads(path.read_text()) | {"format_version": 2}))
-    with pytest.raises(UnreadableResultError, match="format version 2"):
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"format_version": 3}))
+    with pytest.raises(UnreadableResultError, match="format version 3"):
         load_record(path, "plan")
 
 

@@ -6,6 +6,6 @@ scheduler: greedy
 scheduler-subsample: 5
 max-jobs-per-timespan: 100000/1s
 
-# Not `input`: another way of batching the genes gives the same p-values.
-rerun-triggers: [mtime, params, code]
+# Each result's recipe says when its inputs, its settings or its method have changed.
+rerun-triggers: [mtime]
 rerun-incomplete: true

@@ -16,5 +16,5 @@ slurm-init-seconds-before-status-checks: 15
 # As in profiles/default, which this replaces.
 force-use-threads: true
 scheduler: greedy
-rerun-triggers: [mtime, params, code]
+rerun-triggers: [mtime]
 rerun-incomplete: true

@@ -46,6 +46,8 @@ def types_of(schema: Schema) -> list[str]:
 def _as_meant(value: Any, types: list[str]) -> Any:
     """YAML reads 1e-3 as text and 2024 as a number, and --config makes nested values text."""
     numeric = "number" in types or "integer" in types
+    if isinstance(value, str) and "integer" in types and value.isascii() and value.isdigit():
+        return value if value.startswith("0") and "string" in types else int(value)
     if isinstance(value, str) and "string" not in types:
         if "boolean" in types:
             return {"true": True, "false": False}.get(value.lower(), value)

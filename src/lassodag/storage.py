@@ -4,7 +4,7 @@ import json
 import uuid
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,8 @@ import numpy as np
 
 from lassodag.errors import UnreadableResultError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+_READABLE = ("1", "2")  # format 2 only adds fields, which the loaders do without
 
 
 @contextmanager
@@ -69,12 +70,19 @@ def load_record(path: str | Path, kind: str) -> dict[str, Any]:
     return record
 
 
+def stored_version(path: str | Path) -> int | None:
+    """The format version of a JSON record, if it is there and has one."""
+    with suppress(OSError, ValueError, TypeError, KeyError):
+        return int(json.loads(Path(path).read_bytes())["format_version"])
+    return None
+
+
 def check_stamp(path: str | Path, kind: str, found_format: str, found_version: str) -> None:
     if found_format != f"lassodag/{kind}":
         raise UnreadableResultError(path, f"is not a lassodag {kind} file")
-    if found_version != str(FORMAT_VERSION):
+    if found_version not in _READABLE:
         raise UnreadableResultError(
             path,
-            f"has format version {found_version}, and this lassodag reads {FORMAT_VERSION} "
+            f"has format version {found_version}, and this lassodag reads up to {FORMAT_VERSION} "
             "(a newer lassodag may read it)",
         )

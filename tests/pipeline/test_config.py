@@ -19,7 +19,7 @@ from lassodag.pipeline.config.loading import load_config, read_config
         ("fdr: 5", "fdr: 5 should be above 0 and below 1."),
         ("fdr: .nan", "fdr: 'nan' should be a number."),
         ("fdr: 5%", "fdr: '5%' should be a number."),
-        ("genes_per_job: 1.5", "genes_per_job: 1.5 should be a whole number."),
+        ("genes_per_job: 1.5", "genes_per_job: 1.5 should be a whole number above 0, or auto."),
         ("cohort: a.tsv", "cohort: 'a.tsv' should be a block of indented keys."),
         ("cohort: {name: ../up}", "cohort.name: '../up' is not allowed."),
         ("cohort: {name: /tmp}", "cohort.name: '/tmp' is not allowed."),

@@ -120,7 +120,7 @@ def test_provenance_holds_the_config_and_the_checksums(project):
     record = json.loads((project.results / "network" / "provenance.json").read_text())
     digest = hashlib.sha256((project.folder / "genotypes.csv").read_bytes()).hexdigest()
     assert record["inputs"]["genotypes.csv"] == digest
-    assert (record["config"]["order"], record["format_version"]) == ("refined", 1)
+    assert (record["config"]["order"], record["format_version"]) == ("refined", 2)
     assert record["versions"]["numpy"] == np.__version__
     assert record["network"]["edges"] == len(project.edges())
 
@@ -141,13 +141,21 @@ def test_a_second_run_does_nothing(project):
 
 def test_the_fdr_and_a_figures_setting_rerun_no_lasso_job(project):
     project.configure(**SETTINGS, fdr=0.01, genes_per_job=7, paper=SMALL_PAPER | {"dpi": 40})
-    assert project.planned() == {"edges", "provenance", "paper_figures", "report", "all"}
+    assert project.planned() == {
+        "select_edges",
+        "edges",
+        "provenance",
+        "paper_figures",
+        "report",
+        "all",
+    }
 
 
-def test_the_seed_reruns_only_the_null_datasets(project):
+def test_the_seed_reruns_only_what_is_random(project):
     project.configure(**SETTINGS, seed=1)
-    gathered = {rule for rule in project.planned() if rule.startswith("gather")}
-    assert gathered == {"gather_null_low", "gather_null_high"}
+    planned = project.planned()
+    assert {"refine_order", "gather_network", "gather_null_low", "gather_null_high"} <= planned
+    assert not planned & {"cohort", "order", "gather_real_low", "gather_real_high"}
 
 
 @pytest.mark.parametrize("name", ["eqtls.csv", "my {expression}.tsv"])

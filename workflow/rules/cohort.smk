@@ -1,15 +1,18 @@
 # Read the cohort, and say what it will cost.
 
 from lassodag.pipeline.resources.estimate import write_plan
-from lassodag.pipeline.startup import cohort_settings, declared_inputs
+from lassodag.pipeline.startup import cohort_files, cohort_settings, declared_inputs
 
 COHORT = f"{STORE}/cohort.npz"
 ACCOUNT = expand(f"{ROOT}/cohort/{{table}}.tsv", table=["summary", "notes", "genes", "samples"])
 
+READING = step("cohort", revision=2, files=cohort_files(config), **cohort_settings(config))
+
 
 rule cohort:
     input:
-        declared_inputs(config),
+        ancient(declared_inputs(config)),
+        stale=READING.if_stale,
     output:
         cohort=COHORT,
         summary=f"{STORE}/cohort.json",
@@ -21,7 +24,7 @@ rule cohort:
     resources:
         **RUN.resources(RUN.reading_cost),
     params:
-        settings=lambda _: cohort_settings(config),
+        **READING.params,
     message:
         "Reading the cohort"
     script:

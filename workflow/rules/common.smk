@@ -1,56 +1,72 @@
 # Names and hooks that every stage shares.
 
-from lassodag.pipeline.resources import costs
 from lassodag.pipeline.config.loading import results_folder
-from lassodag.pipeline.console import install_console
+from lassodag.pipeline.hooks import Hooks
 from lassodag.pipeline.logs import logged
-from lassodag.pipeline.provenance import closing_words
+from lassodag.pipeline.parts import Parts
+from lassodag.pipeline.recipes.steps import Recipes
+from lassodag.pipeline.resources import costs
 from lassodag.pipeline.run import Run
-from lassodag.pipeline.startup import remove_abandoned_scratch
 
 ROOT = results_folder(config)
 STORE = f"{ROOT}/store"
 LOGS = f"{ROOT}/logs"
 RUN = Run(workflow, config)
+PARTS = Parts(workflow)
+HOOKS = Hooks(workflow, ROOT, PARTS)
+step = Recipes(ROOT, leads_the_run=workflow.is_main_process).step
 
 
 onstart:
-    install_console(workflow)
-    remove_abandoned_scratch(ROOT)
-    RUN.skip_rate_limiter()
+    HOOKS.start()
 
 
 onsuccess:
-    logger.warning(closing_words(config, any(map(RUN.requested, ["network", *PARTS]))))
+    logger.warning(HOOKS.closing_words())
 
 
-def scatter():
-    from lassodag.pipeline import scatter
+def lasso_jobs(module):
+    """Imported when a job needs it, as numba takes a second to load."""
+    from importlib import import_module
 
-    return scatter
-
-
-def part_of(dataset):
-    return "network" if dataset == "network" else "paper"
+    return import_module(f"lassodag.pipeline.lasso_jobs.{module}")
 
 
 def dataset_sources(dataset):
-    plan = {"plan": f"{STORE}/plan.{part_of(dataset)}.json"}
-    if dataset.startswith("null"):
+    plan = {"plan": f"{STORE}/plan.{DATASETS[dataset].part}.json"}
+    if DATASETS[dataset].null:
         return plan
-    order = NETWORK_ORDER if dataset == "network" else BASE_ORDER
-    return plan | {"cohort": COHORT, "order": order}
+    return plan | {"cohort": COHORT, "order": ORDER_OF_PART[DATASETS[dataset].part]}
 
 
-def batch_files(dataset):
-    checkpoints.plan.get(part=part_of(dataset))
-    return [
-        BATCH.format(dataset=dataset, start=start, stop=stop)
-        for start, stop in RUN.batches(dataset)
-    ]
+def gathered_files(dataset):
+    """The batches, unless the stored p-values turn out to be still valid."""
+    if KEPT[dataset].worth_trying:
+        checkpoints.compare_stored.get(dataset=dataset)
+    plan = {"plan": checkpoints.plan.get(part=DATASETS[dataset].part).output[0]}
+    if KEPT[dataset].exist():
+        return plan
+    return plan | {
+        "batches": [
+            BATCH.format(dataset=dataset, start=start, stop=stop)
+            for start, stop in RUN.batches(dataset)
+        ],
+        # Kept to the end, so that a damaged batch can be made again alone.
+        "matrix": MATRIX.format(dataset=dataset),
+        "targets": TARGETS.format(dataset=dataset),
+    }
 
 
-def simulation_seeds(wildcards):
-    replicates = "null_replicates" if wildcards.setting == "no_edges" else "replicates"
-    count = config["validation"][replicates]
+def if_matrix_is_stale(wildcards):
+    """It is temporary, and of no concern once the p-values are gathered."""
+    gathered = LASSO[wildcards.dataset]
+    return (gathered if gathered.is_current() else PREPARING[wildcards.dataset]).if_stale(wildcards)
+
+
+def reporting():
+    return step("report", revision=1, quiet=True, parts=PARTS.shown)
+
+
+def simulation_seeds(setting):
+    count = config["validation"]["null_replicates" if setting == "no_edges" else "replicates"]
     return list(range(config["seed"] * count, (config["seed"] + 1) * count))

@@ -1,24 +1,59 @@
 # Scatter each dataset's target genes over jobs, and gather their p-values.
 #
 # These rules run in Snakemake's own threads, as a new process costs a hundred times a gene's lasso.
-# Their imports wait until a job needs them.
 
-from lassodag.pipeline.datasets import METHODS, dataset_settings
+from lassodag.pipeline.datasets import DATASETS, dataset_settings, pvalue_files
+from lassodag.pipeline.lasso_jobs.kept import Kept
 
 MATRIX = f"{STORE}/jobs/{{dataset}}.matrix"
 TARGETS = f"{STORE}/jobs/{{dataset}}.targets.npz"
 BATCH = f"{STORE}/jobs/{{dataset}}/{{start}}-{{stop}}.npz"
+ORDER_OF_PART = {"network": NETWORK_ORDER, "paper": BASE_ORDER}
+ORDERING_OF_PART = {"network": NETWORK_ORDERING, "paper": ORDERING}
+
+LASSO, PREPARING, KEPT = {}, {}, {}
+for name, dataset in DATASETS.items():
+    recipe = {
+        "revision": 1,
+        "after": [READING if dataset.null else ORDERING_OF_PART[dataset.part]],
+        **dataset_settings(name, config),
+    }
+    LASSO[name] = step(f"lasso.{name}", **recipe)
+    PREPARING[name] = step(f"prepare.{name}", quiet=True, **recipe)
+    KEPT[name] = Kept(STORE, name, LASSO[name], allowed=RUN.may_keep_results)
 
 
 wildcard_constraints:
-    dataset="|".join(METHODS),
+    dataset="|".join(DATASETS),
     start=r"\d+",
     stop=r"\d+",
+
+
+checkpoint compare_stored:
+    """Runs only if there are p-values from another recipe."""
+    input:
+        unpack(lambda wildcards: dataset_sources(wildcards.dataset)),
+        stale=lambda wildcards: LASSO[wildcards.dataset].if_stale(wildcards),
+    output:
+        touch(f"{STORE}/recipes/{{dataset}}.compared"),
+    log:
+        f"{LOGS}/compare.{{dataset}}.log",
+    priority: 30
+    resources:
+        **RUN.resources(costs.comparison),
+    message:
+        "Comparing {wildcards.dataset} with its stored p-values"
+    run:
+        with logged(log):
+            lasso_jobs("comparison").set_aside_if_valid(
+                KEPT[wildcards.dataset], RUN.shape(wildcards.dataset), config["seed"], input, log[0]
+            )
 
 
 rule prepare_dataset:
     input:
         unpack(lambda wildcards: dataset_sources(wildcards.dataset)),
+        stale=if_matrix_is_stale,
     output:
         matrix=temp(MATRIX),
         targets=temp(TARGETS),
@@ -28,15 +63,13 @@ rule prepare_dataset:
     threads: RUN.threads(costs.design)
     resources:
         **RUN.resources(costs.design),
-    params:
-        settings=lambda wildcards: dataset_settings(wildcards.dataset, config),
     message:
         "Preparing {wildcards.dataset}"
     run:
-        with logged(log):
-            scatter().prepare(
-                RUN.shape(wildcards.dataset), config["seed"], input, output, threads
-            )
+        with logged(log, PREPARING[wildcards.dataset].recipe()) as record:
+            lasso_jobs("regressions").Regressions.of(
+                wildcards.dataset, RUN.shape(wildcards.dataset), config["seed"], input, threads
+            ).save(output.matrix, output.targets, record["digest"])
 
 
 rule lasso:
@@ -52,21 +85,19 @@ rule lasso:
         **RUN.batch_resources(),
     run:
         with logged(log):
-            scatter().regress_batch(wildcards, input, output[0])
+            lasso_jobs("scatter").regress_batch(wildcards, input, output[0])
 
 
-for name, methods in METHODS.items():
+for name in DATASETS:
 
     rule:
         name:
             f"gather_{name}"
         input:
-            batches=lambda _, name=name: batch_files(name),
-            # Kept to the end, so that a damaged batch can be made again alone.
-            matrix=MATRIX.format(dataset=name),
-            targets=TARGETS.format(dataset=name),
+            unpack(lambda _, name=name: gathered_files(name)),
+            stale=LASSO[name].if_stale,
         output:
-            [f"{STORE}/{name}.{method}.npz" for method in methods],
+            pvalue_files(STORE, name),
         log:
             f"{LOGS}/gather.{name}.log",
         priority: 20
@@ -77,6 +108,9 @@ for name, methods in METHODS.items():
         message:
             "Gathering {params.dataset}"
         run:
-            with logged(log):
-                scatter().gather(params.dataset, input, output)
-                scatter().remove_empty_logs(f"{LOGS}/lasso/{params.dataset}")
+            with logged(log, LASSO[params.dataset].recipe()) as record:
+                if input.get("batches"):
+                    record |= lasso_jobs("scatter").gather(params.dataset, input, output)
+                    lasso_jobs("scatter").remove_empty_logs(f"{LOGS}/lasso/{params.dataset}")
+                else:
+                    record |= KEPT[params.dataset].restore(output)

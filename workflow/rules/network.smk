@@ -1,46 +1,98 @@
 # From p-values to the network.
 
+from lassodag.network.edge_tests import EDGE_TESTS
+from lassodag.pipeline.logs import warnings_in
 from lassodag.pipeline.provenance import write_provenance
+from lassodag.storage import load_record
+
+ORDERED = {"cohort": COHORT, "order": NETWORK_ORDER}
+FIRST_PATHS = f"{STORE}/network.lassopv.npz"
+TESTED = {name: f"{STORE}/network.{name}.npz" for name in EDGE_TESTS}
+SELECTION_COST = costs.selection(config["fdr"], config["evidence"])
+
+TESTS = {
+    name: step(f"{name}_test", revision=test.revision, after=[LASSO["network"]])
+    for name, test in EDGE_TESTS.items()
+}
+SELECTING = step(
+    "select_edges",
+    revision=1,
+    after=[LASSO["network"], *TESTS.values()],
+    fdr=config["fdr"],
+    evidence=config["evidence"],
+)
+TABLES = step("edges", revision=1, after=[SELECTING], quiet=True, order=config["order"])
+RECORDING = step("provenance", revision=1, after=[TABLES], quiet=True, config=config)
+
+for name, test in EDGE_TESTS.items():
+
+    rule:
+        name:
+            f"{name}_test"
+        input:
+            **ORDERED,
+            lasso=FIRST_PATHS,
+            stale=TESTS[name].if_stale,
+        output:
+            TESTED[name],
+        log:
+            f"{LOGS}/{name}_test.log",
+        threads: RUN.threads(costs.direct)
+        resources:
+            **RUN.resources(costs.direct),
+        params:
+            **TESTS[name].params,
+            test=name,
+            label=test.label,
+        message:
+            "Putting the edges to the {params.label}"
+        script:
+            "../../scripts/edge_test.py"
 
 
-rule direct_test:
+rule select_edges:
+    """A high `fdr` can need longer paths than the lasso jobs walked."""
     input:
-        cohort=COHORT,
-        order=NETWORK_ORDER,
-        lasso=f"{STORE}/network.lassopv.npz",
+        **ORDERED,
+        **TESTED,
+        lasso=FIRST_PATHS,
+        stale=SELECTING.if_stale,
     output:
-        f"{STORE}/network.direct.npz",
+        f"{STORE}/network.selection.npz",
     log:
-        f"{LOGS}/direct_test.log",
-    threads: RUN.threads(costs.direct)
+        f"{LOGS}/select_edges.log",
+    threads: RUN.threads(SELECTION_COST)
     resources:
-        **RUN.resources(costs.direct),
+        **RUN.resources(SELECTION_COST),
+    params:
+        **SELECTING.params,
     message:
-        "Testing which edges are direct"
+        "Selecting edges at FDR {params.fdr}"
     script:
-        "../../scripts/direct_test.py"
+        "../../scripts/select_edges.py"
 
 
 rule edges:
     input:
-        **rules.direct_test.input,
-        direct=rules.direct_test.output[0],
+        **ORDERED,
+        **TESTED,
+        selection=rules.select_edges.output[0],
+        stale=TABLES.if_stale,
     output:
         edges=f"{ROOT}/network/edges.tsv",
         order=f"{ROOT}/network/order.tsv",
         graphml=f"{ROOT}/network/network.graphml",
         summary=f"{STORE}/network.json",
+        record=TABLES.record_path(),  # so that a shared file system is waited for
     log:
         f"{LOGS}/edges.log",
     threads: RUN.threads(costs.edges)
     resources:
         **RUN.resources(costs.edges),
     params:
-        fdr=config["fdr"],
-        evidence=config["evidence"],
-        order=config["order"],
+        **TABLES.params,
     message:
-        "Selecting edges at FDR {params.fdr}"
+        "Writing the network"
     script:
         "../../scripts/edges.py"
 
@@ -49,18 +101,21 @@ rule provenance:
     input:
         cohort=rules.cohort.output.summary,
         network=rules.edges.output.summary,
+        record=rules.edges.output.record,
+        stale=RECORDING.if_stale,
     output:
         f"{ROOT}/network/provenance.json",
     log:
         f"{LOGS}/provenance.log",
     localrule: True
-    params:
-        config=lambda _: repr(config),
     message:
         "Recording versions, config and checksums"
     run:
-        with logged(log):
-            write_provenance(config, input.cohort, input.network, ORDER_LOGS, output[0])
+        with logged(log, RECORDING.recipe()):
+            network = load_record(input.network, "network_summary")
+            network["warnings"] = warnings_in(ORDER_LOGS)
+            write_provenance(output[0], config, input.cohort, TABLES.lineage(), network=network)
 
 
 NETWORK_FILES = [*ACCOUNT, *rules.edges.output, *rules.provenance.output]
+PARTS.add("network", NETWORK_FILES, [RECORDING], in_all=True)

@@ -7,11 +7,23 @@ REFINED_ORDER = f"{STORE}/order.refined.npz"
 NETWORK_ORDER = REFINED_ORDER if config["order"] == "refined" else BASE_ORDER
 ORDER_LOGS = [f"{LOGS}/order.log"] + [f"{LOGS}/refine_order.log"] * (config["order"] == "refined")
 
+ORDERING = step(
+    "order",
+    revision=1,
+    after=[READING],
+    files=filter(None, [config["libfindr"]]),
+    libfindr=config["libfindr"],
+    seed=0 if supplies_order(config) else config["seed"],  # only the likelihood's search is random
+)
+REFINING = step("refine_order", revision=2, after=[ORDERING], seed=config["seed"])
+NETWORK_ORDERING = REFINING if config["order"] == "refined" else ORDERING
+
 
 rule order:
     input:
         cohort=COHORT,
         plan=f"{STORE}/plan.network.json",
+        stale=ORDERING.if_stale,
     output:
         BASE_ORDER,
     log:
@@ -21,7 +33,7 @@ rule order:
     resources:
         **RUN.resources(costs.order if supplies_order(config) else costs.refinement),
     params:
-        libfindr=lambda _: config["libfindr"],
+        **ORDERING.params,
     message:
         "Ordering the genes"
     script:
@@ -32,6 +44,7 @@ rule refine_order:
     input:
         cohort=COHORT,
         start=BASE_ORDER,
+        stale=REFINING.if_stale,
     output:
         REFINED_ORDER,
     log:
@@ -40,6 +53,8 @@ rule refine_order:
     threads: RUN.threads(costs.refinement)
     resources:
         **RUN.resources(costs.refinement),
+    params:
+        **REFINING.params,
     message:
         "Refining the order"
     script:

@@ -8,13 +8,37 @@ PAPER_DATASETS = ["null_low", "real_low", "null_high", "real_high"]
 PAPER_FIGURES = [f"figure{number}" for number in range(1, 8)]
 PAPER_TABLES = ["table1", "table2", "table3", "scoreboard"]
 
+TESTING = step(
+    "paper_tests",
+    revision=1,
+    after=[LASSO[dataset] for dataset in PAPER_DATASETS],
+    histogram_bins=config["paper"]["histogram_bins"],
+    seed=config["seed"],
+)
+REPEATING = step(
+    "paper_null_seeds",
+    revision=1,
+    after=[READING],
+    null_seeds=config["paper"]["null_seeds"],
+    **dataset_settings("null_low", config),
+)
+SIMULATING_NULL = step(
+    "paper_simulated_null",
+    revision=1,
+    after=[READING],
+    simulated_targets=config["paper"]["simulated_targets"],
+    **dataset_settings("null_high", config),
+)
+COEXPRESSION = step("paper_coexpression", revision=1, after=[LASSO["real_high"]])
+MEASURING = [TESTING, SIMULATING_NULL, COEXPRESSION]
+DRAWING = step("paper_figures", revision=1, after=MEASURING, dpi=config["paper"]["dpi"])
+TABULATING = step("paper_tables", revision=1, after=[*MEASURING, REPEATING])
+
 
 rule paper_tests:
     input:
-        **{
-            dataset: [f"{STORE}/{dataset}.{method}.npz" for method in METHODS[dataset]]
-            for dataset in PAPER_DATASETS
-        },
+        **{dataset: pvalue_files(STORE, dataset) for dataset in PAPER_DATASETS},
+        stale=TESTING.if_stale,
         cohort=rules.cohort.output.summary,
     output:
         expand(
@@ -29,10 +53,9 @@ rule paper_tests:
     resources:
         **RUN.resources(paper_costs.tests, "null_high"),
     params:
+        **TESTING.params,
         folder=PAPER_DATA,
         datasets=PAPER_DATASETS,
-        bins=config["paper"]["histogram_bins"],
-        seed=config["seed"],
     message:
         "Testing false discovery control"
     script:
@@ -43,6 +66,7 @@ rule paper_null_seeds:
     input:
         cohort=rules.cohort.output.summary,
         plan=f"{STORE}/plan.paper.json",
+        stale=REPEATING.if_stale,
     output:
         f"{PAPER_DATA}/null_low.seeds.tsv",
     log:
@@ -50,17 +74,18 @@ rule paper_null_seeds:
     resources:
         **RUN.resources(paper_costs.null_seeds(config["paper"]["null_seeds"]), "null_low"),
     params:
-        settings=dataset_settings("null_low", config),
-        seeds=config["paper"]["null_seeds"],
+        **REPEATING.params,
     message:
-        "Repeating the low-dimensional null with {params.seeds} seeds"
+        "Repeating the low-dimensional null with {params.null_seeds} seeds"
     script:
         "../../scripts/paper_null_seeds.py"
 
 
 rule paper_simulated_null:
     input:
-        **rules.paper_null_seeds.input,
+        cohort=rules.cohort.output.summary,
+        plan=f"{STORE}/plan.paper.json",
+        stale=SIMULATING_NULL.if_stale,
     output:
         f"{PAPER_DATA}/simulated_null.histogram.tsv",
     log:
@@ -69,8 +94,7 @@ rule paper_simulated_null:
     resources:
         **RUN.resources(paper_costs.simulated(config["paper"]["simulated_targets"]), "null_high"),
     params:
-        settings=dataset_settings("null_high", config),
-        targets=config["paper"]["simulated_targets"],
+        **SIMULATING_NULL.params,
     message:
         "Comparing analytic with simulated p-values"
     script:
@@ -82,6 +106,7 @@ rule paper_coexpression:
         cohort=COHORT,
         order=BASE_ORDER,
         lasso=f"{STORE}/real_high.lassopv.npz",
+        stale=COEXPRESSION.if_stale,
     output:
         f"{PAPER_DATA}/coexpression.steps.tsv",
     log:
@@ -89,6 +114,8 @@ rule paper_coexpression:
     priority: 5
     resources:
         **RUN.resources(paper_costs.coexpression, "real_high"),
+    params:
+        **COEXPRESSION.params,
     message:
         "Comparing the network with co-expression"
     script:
@@ -103,6 +130,7 @@ rule paper_figures:
             *rules.paper_simulated_null.output,
             *rules.paper_coexpression.output,
         ],
+        stale=DRAWING.if_stale,
     output:
         [
             report(f"{PAPER}/{name}.png", f"../captions/{name}.rst", category="Paper figures")
@@ -115,8 +143,8 @@ rule paper_figures:
     resources:
         **RUN.resources(costs.report),
     params:
+        **DRAWING.params,
         folder=PAPER,
-        dpi=config["paper"]["dpi"],
     message:
         "Drawing the paper's figures"
     script:
@@ -127,6 +155,7 @@ rule paper_tables:
     input:
         cohort=rules.cohort.output.summary,
         data=[*rules.paper_figures.input.data, *rules.paper_null_seeds.output],
+        stale=TABULATING.if_stale,
     output:
         [
             report(f"{PAPER}/{name}.tsv", f"../captions/{name}.rst", category="Paper tables")
@@ -138,6 +167,7 @@ rule paper_tables:
     resources:
         **RUN.resources(costs.report),
     params:
+        **TABULATING.params,
         folder=PAPER,
     message:
         "Writing the paper's tables and the scoreboard"
@@ -150,3 +180,4 @@ PAPER_FILES = [
     *rules.paper_figures.output,
     *rules.paper_tables.output,
 ]
+PARTS.add("paper", PAPER_FILES, [DRAWING, TABULATING], in_all=True)

@@ -27,7 +27,7 @@ properties:
       How the network's genes are ordered. `findr` is the paper's order; `refined` improves it by
       likelihood. The paper's figures keep the first.
   evidence:
-    enum: [lasso, direct]
+    enum: [lasso, direct] # a config may name any of `EDGE_TESTS`
     default: lasso
     description: >-
       Which test selects the edges. `lasso` is the paper's, and admits genes that are merely
@@ -40,21 +40,23 @@ properties:
     type: integer
     minimum: 0
     default: 0
-    description: Seeds the null datasets, the permutations and the simulations.
+    description: Seeds the refined order, the null datasets, the permutations and the simulations.
   genes_per_job:
-    type: integer
+    type: [integer, string]
     minimum: 1
-    default: 1
+    pattern: "^auto$(?!\\n)"
+    expected: a whole number above 0, or auto
+    default: auto
     description: >-
-      Target genes in each lasso job. It never changes a result. Above some 5,000 genes, or with
-      many cores, 50 saves Snakemake time.
+      Target genes in each lasso job: a number, or `auto`, which is one job for each gene up to the
+      paper's 3,172 genes and 400 jobs beyond that. It never changes a result.
   cluster_job_minutes:
     type: number
     minimum: 0
     default: 3
     description: >-
-      On a cluster, genes are packed into jobs of about this many minutes. 0 turns that off, and
-      `genes_per_job` decides.
+      On a cluster, genes are packed into jobs of about this many minutes, unless `genes_per_job` is
+      above 1. 0 turns that off, and `genes_per_job` decides.
   cohort:
     $ref: cohort.schema.yaml
   paper:

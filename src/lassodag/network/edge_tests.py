@@ -19,7 +19,7 @@ class EdgeTest(NamedTuple):
 
 LASSO = "lasso"
 EDGE_TESTS = {
-    "direct": EdgeTest("lassodag.network.direct:direct_pvalues", "direct test", revision=1),
+    "direct": EdgeTest("lassodag.network.direct:direct_pvalues", "direct test", revision=2),
 }
 
 

@@ -8,14 +8,28 @@ from lassodag.pipeline.config.loading import Config
 from lassodag.storage import load_record
 
 PAPER_GENES = 3172
-_HIGH = ("lassopv", "covtest")
-_LOW = (*_HIGH, "selective_0.001", "selective_0.02")
-METHODS = {
-    "network": ("lassopv",),
-    "real_high": _HIGH,
-    "null_high": _HIGH,
-    "real_low": _LOW,
-    "null_low": _LOW,
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """All that decides a dataset's statistics. Its name only labels its files."""
+
+    part: str  # the target that needs it
+    methods: tuple[str, ...]
+    null: bool = False  # independent normal values, in place of the cohort's
+    wide: bool = True  # all genes, and not only the top of the order
+    bounded: bool = False  # the paths stop where no edge can be significant
+    covtest_sigma: float | None = None  # None: estimated, which takes more samples than genes
+
+
+_WIDE = ("lassopv", "covtest")
+_NARROW = (*_WIDE, "selective_0.001", "selective_0.02")
+DATASETS = {
+    "network": Dataset("network", ("lassopv",), bounded=True),
+    "real_high": Dataset("paper", _WIDE, covtest_sigma=1.0),
+    "null_high": Dataset("paper", _WIDE, null=True, covtest_sigma=1.0),
+    "real_low": Dataset("paper", _NARROW, wide=False),
+    "null_low": Dataset("paper", _NARROW, null=True, wide=False),
 }
 
 
@@ -31,24 +45,27 @@ def cohort_shape(summary: str | Path) -> Shape:
     return Shape(record["genes"], record["samples"])
 
 
-def dataset_settings(dataset: str, config: Config) -> dict[str, object]:
+def pvalue_files(store: str | Path, name: str) -> list[str]:
+    return [f"{store}/{name}.{method}.npz" for method in DATASETS[name].methods]
+
+
+def dataset_settings(name: str, config: Config) -> dict[str, object]:
     """The config values that a dataset depends on, so that no other change reruns its jobs."""
-    paper = config["paper"]
-    seed = {"seed": config["seed"]} if dataset.startswith("null") else {}
-    return seed | {
-        "network": {"order": config["order"]},
-        "null_high": {"genes": paper["null_genes"], "samples": paper["null_samples"]},
-        "real_high": {},
-    }.get(dataset, {"genes": paper["low_genes"]})
+    dataset, paper = DATASETS[name], config["paper"]
+    settings = {"seed": config["seed"]} if dataset.null else {}
+    if not dataset.wide:
+        return settings | {"low_genes": paper["low_genes"]}
+    if dataset.null:
+        return settings | {key: paper[key] for key in ("null_genes", "null_samples")}
+    return settings
 
 
-def dataset_shape(dataset: str, cohort: Shape, config: Config) -> Shape:
-    paper = config["paper"]
-    if dataset == "network":
-        return Shape(cohort.genes, cohort.samples, first_bound(cohort.genes))
-    if dataset == "null_high":
-        genes = cohort.genes if config["cohort"]["expression"] else PAPER_GENES
-        return Shape(paper["null_genes"] or genes, paper["null_samples"] or cohort.samples)
-    if dataset == "real_high":
-        return cohort
-    return Shape(min(paper["low_genes"], cohort.genes), cohort.samples)
+def dataset_shape(name: str, cohort: Shape, config: Config) -> Shape:
+    dataset, paper = DATASETS[name], config["paper"]
+    genes, samples = cohort.genes, cohort.samples
+    if not dataset.wide:
+        genes = min(paper["low_genes"], genes)
+    elif dataset.null:
+        genes = paper["null_genes"] or (genes if config["cohort"]["expression"] else PAPER_GENES)
+        samples = paper["null_samples"] or samples
+    return Shape(genes, samples, first_bound(genes) if dataset.bounded else 1.0)

@@ -14,7 +14,7 @@ import yaml
 from lassodag.errors import InputError
 from lassodag.location import WORKFLOW_FOLDER
 
-_TARGETS = ("network", "paper", "validation", "all")
+_TARGETS = ("network", "causal", "paper", "validation", "all")
 
 
 def add_config_options(parser: argparse.ArgumentParser) -> None:

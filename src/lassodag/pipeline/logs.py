@@ -4,12 +4,13 @@ import os
 import sys
 import traceback
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from lassodag.errors import InputError
+from lassodag.pipeline.recipes.records import recording
 
 ERROR_MARK = "Error: "
 _WARNING_MARK = "Warning: "
@@ -49,10 +50,11 @@ def warnings_in(logs: Iterable[str]) -> list[str]:
 
 
 @contextmanager
-def logged(log: Any) -> Iterator[None]:
+def logged(log: Any, recipe: Mapping[str, Any] | None = None) -> Iterator[dict[str, Any]]:
     """For a `run:` block, which shares its process and its streams with other jobs."""
     try:
-        yield
+        with recording(recipe) as record:
+            yield record
     except Exception as error:
         with suppress(OSError):
             Path(str(log)).write_text(explain(error) + "\n", encoding="utf-8")
@@ -61,7 +63,10 @@ def logged(log: Any) -> Iterator[None]:
 
 @contextmanager
 def logged_script(snakemake: Any) -> Iterator[None]:
-    """For a `script:`. All output goes to the log, and no result depends on BLAS threads."""
+    """For a `script:`. All output goes to the log, and no result depends on BLAS threads.
+
+    The recipe among its params is stored if the block ends well.
+    """
     from lassodag.parallel import use_one_blas_thread
 
     with Path(snakemake.log[0]).open("w") as log:
@@ -70,7 +75,8 @@ def logged_script(snakemake: Any) -> Iterator[None]:
     warnings.formatwarning = format_warning
     use_one_blas_thread()
     try:
-        yield
+        with recording(snakemake.params.recipe):
+            yield
     except Exception as error:
         sys.stdout.flush()
         sys.exit(explain(error))

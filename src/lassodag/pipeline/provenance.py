@@ -1,56 +1,49 @@
-"""The record of what a network was made from, and its summary for the terminal."""
+"""The record of what a table of edges was made from, and its summary for the terminal."""
 
-import platform
 from collections.abc import Mapping, Sequence
-from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
-from lassodag import __version__
-from lassodag.pipeline.config.loading import Config, results_folder
-from lassodag.pipeline.logs import warnings_in
+from lassodag.errors import UnreadableResultError
+from lassodag.pipeline.config.loading import Config
+from lassodag.pipeline.recipes.records import read_record
 from lassodag.storage import load_record, save_record
-
-_LIBRARIES = ("snakemake", "numpy", "scipy", "numba", "pandas", "matplotlib", "findr")
 
 
 def write_provenance(
-    config: Config, cohort_file: str, network_file: str, logs: Sequence[str], path: str
+    path: str,
+    config: Config,
+    cohort_file: str,
+    lineage: Mapping[str, str],
+    **summary: Mapping[str, Any],
 ) -> None:
+    """`lineage` is that of the step that wrote the edges, whose versions are the ones stated."""
     cohort = load_record(cohort_file, "cohort_summary")
-    versions = {"lassodag": __version__, "python": platform.python_version()}
+    steps = {name: read_record(record) for name, record in lineage.items()}
+    last = list(steps)[-1]
+    if not steps[last]:
+        raise UnreadableResultError(lineage[last], "is missing")
     save_record(
         path,
         "provenance",
-        versions=versions | {name: version(name) for name in _LIBRARIES},
+        versions=steps[last]["versions"],
         config=config,
         inputs=cohort.pop("inputs"),
         cohort={"name": config["cohort"]["name"], **cohort},
-        network=load_record(network_file, "network_summary") | {"warnings": warnings_in(logs)},
+        **summary,
+        steps=steps,
     )
 
 
-def current_parts(parts: Mapping[str, Sequence[str]], cohort_file: str) -> list[str]:
-    """Those whose files are all there, and were made from this cohort."""
-    read = Path(cohort_file).stat().st_mtime
-
-    def is_current(files: list[Path]) -> bool:
-        return all(map(Path.exists, files)) and max(f.stat().st_mtime for f in files) >= read
-
-    return [part for part, files in parts.items() if is_current([Path(file) for file in files])]
-
-
-def closing_words(config: Config, report_is_current: bool) -> str:
-    folder = Path(results_folder(config))
-    if not report_is_current:
-        return "Made the files asked for. Run your usual command to update what depends on them."
-    record = load_record(folder / "network" / "provenance.json", "provenance")
-    network = record["network"]
-    edges = f"{network['edges']:,} edge{'s' * (network['edges'] != 1)}"
-    lines = [
-        f"Done. The results are in {folder.absolute()}",
-        f"  {record['cohort']['description']}",
-        f"  network/edges.tsv  {edges} at FDR {network['fdr']} "
-        f"(order: {network['order']}, evidence: {network['evidence']})",
-        "  report.html        open this first",
-    ]
-    return "\n".join(lines)
+def closing_words(folder: Path, parts: Sequence[str]) -> str:
+    """`parts` are those that the report shows."""
+    lines = []
+    for part in (part for part in ("network", "causal") if part in parts):
+        record = load_record(folder / part / "provenance.json", "provenance")
+        found = record[part]
+        edges = f"{found['edges']:,} edge{'s' * (found['edges'] != 1)} at FDR {found['fdr']}"
+        if part == "network":
+            edges += f" (order: {found['order']}, evidence: {found['evidence']})"
+        lines.append(f"  {part + '/edges.tsv':<19}{edges}")
+    heading = f"Done. The results are in {folder.absolute()}\n  {record['cohort']['description']}"
+    return "\n".join([heading, *lines, "  report.html        open this first"])

@@ -9,13 +9,12 @@ from lassodag.errors import InputError
 from lassodag.pipeline.config.loading import Config, results_folder
 from lassodag.pipeline.datasets import Shape, cohort_shape, dataset_shape
 from lassodag.pipeline.resources import costs
-from lassodag.pipeline.resources.batches import batches_by_cost, batches_by_count
+from lassodag.pipeline.resources.batches import batches
 from lassodag.pipeline.resources.costs import Cost
 
 CostModel = Callable[[Shape], Cost]
 
 _START_MEGABYTES = 1000  # Snakemake, a script's libraries, and numba while it compiles
-_UNLIMITED_JOBS = 100_000  # as in profiles/default
 _START_MINUTES = 10
 _MEMORY_MARGIN = 1.5
 _TIME_MARGIN = 4  # cluster nodes are often slower than the machine the costs were measured on
@@ -30,18 +29,18 @@ class Run:
 
     @property
     def on_cluster(self) -> bool:
-        return bool(self._workflow.remote_exec or self._workflow.non_local_exec)
+        workflow = self._workflow
+        if not workflow.dryrun:
+            return bool(workflow.remote_exec or workflow.non_local_exec)
+        # A dry run hides its executor. Only a remote one has nodes and a default for memory.
+        settings = workflow.resource_settings
+        return settings.nodes is not None and "mem_mb" in (settings.default_resources or ())
 
-    def skip_rate_limiter(self) -> None:
-        """However high its limit, it starts a timer and a round of scheduling for every job."""
-        limit = self._workflow.scheduling_settings.max_jobs_per_timespan
-        if limit and limit.max_jobs >= _UNLIMITED_JOBS:
-            self._workflow.scheduler.job_rate_limiter = None
-
-    def requested(self, part: str) -> bool:
-        """Whether the named targets of this run include `network`, `paper` or `validation`."""
-        targets = self._workflow.dag_settings.targets
-        return part in targets or (part == "paper" and (not targets or "all" in targets))
+    def may_keep_results(self) -> bool:
+        """Not if the user has asked for something to be done again, whatever is stored."""
+        settings = self._workflow.dag_settings
+        forced = settings.forceall or settings.forcetargets or settings.forcerun
+        return self._workflow.is_main_process and not forced
 
     def shape(self, dataset: str = "network") -> Shape:
         """A stand-in until the cohort is read; Snakemake asks again before it starts a job."""
@@ -55,10 +54,7 @@ class Run:
         return dataset_shape(dataset, cohort, self._config)
 
     def batches(self, dataset: str) -> list[tuple[int, int]]:
-        shape, minutes = self.shape(dataset), self._config["cluster_job_minutes"]
-        if self.on_cluster and minutes:
-            return batches_by_cost(shape, 60 * minutes)
-        return batches_by_count(shape.genes, self._config["genes_per_job"])
+        return batches(self.shape(dataset), self._config, self.on_cluster)
 
     def threads(self, model: CostModel, dataset: str = "network") -> Callable[..., int]:
         """As many as pay off. On a cluster, few enough to fit any node."""

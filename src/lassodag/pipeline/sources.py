@@ -1,6 +1,7 @@
 """The cohort that a config describes, stored with a record of where it came from."""
 
 import hashlib
+from collections.abc import Mapping
 from pathlib import Path
 
 from lassodag.cohort.account import Account
@@ -8,7 +9,7 @@ from lassodag.cohort.assemble import read_cohort
 from lassodag.cohort.model import Cohort
 from lassodag.datasets.geuvadis import describe_source, geuvadis_cohort
 from lassodag.pipeline.config.loading import Config, results_folder
-from lassodag.pipeline.startup import cohort_files
+from lassodag.pipeline.recipes.fingerprints import sha256_of
 from lassodag.storage import save_record
 
 
@@ -30,11 +31,10 @@ def _downloads(config: Config) -> Path:
     return Path(results_folder(config), "download")
 
 
-def save_summary(cohort: Cohort, config: Config, path: str) -> None:
-    files = [Path(file) for file in cohort_files(config)]
+def save_summary(cohort: Cohort, config: Config, inputs: Mapping[str, str], path: str) -> None:
+    """`inputs` are the fingerprints of the user's files."""
     if cohort.source == "geuvadis_full":
-        files = sorted(_downloads(config).glob("[!.]*"))
-    inputs = {str(file): _sha256(file) for file in files}
+        inputs = {str(file): sha256_of(file) for file in sorted(_downloads(config).glob("[!.]*"))}
     if not inputs:  # the bundled data are a package's
         content = cohort.expression.round(6).tobytes()
         inputs = {"findr.examples (rank-normalised)": hashlib.sha256(content).hexdigest()}
@@ -47,8 +47,3 @@ def save_summary(cohort: Cohort, config: Config, path: str) -> None:
         samples=len(cohort.samples),
         inputs=inputs,
     )
-
-
-def _sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

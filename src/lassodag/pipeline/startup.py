@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from lassodag.cohort.inputs import input_files
+from lassodag.defaults import default_settings
 from lassodag.errors import InputError
 from lassodag.pipeline.config.loading import (
     Config,
@@ -56,21 +57,21 @@ def cohort_files(config: Config) -> list[str]:
 
 
 def declared_inputs(config: Config) -> list[str]:
-    """Snakemake would read braces as a wildcard; `cohort_settings` watches such files instead."""
+    """Snakemake would read braces as a wildcard. The recipe watches every file all the same."""
     return [path for path in cohort_files(config) if "{" not in path]
 
 
-def cohort_settings(config: Config) -> str:
-    """Whatever must make the cohort be read again. Sizes catch a file swapped for an older one."""
+def cohort_settings(config: Config) -> dict[str, Any]:
+    """Whatever must make the cohort be read again, its files aside."""
     cohort = config["cohort"]
     if not cohort["expression"]:
-        return config["geuvadis"]
-    files = {path: Path(path).stat() for path in cohort_files(config)}
-    sizes = [(file.st_size, "{" in path and file.st_mtime_ns) for path, file in files.items()]
-    seed = config["seed"] if cohort["genotypes"] and not cohort["eqtls"] else None
-    order = None if supplies_order(config) else config["order"]
-    chosen = {key: value for key, value in sorted(cohort.items()) if value is not None}
-    return repr((chosen, sizes, seed, order))
+        return {"geuvadis": config["geuvadis"]}
+    # Keys at their defaults are left out, so that a release that adds one reruns nothing.
+    defaults = default_settings("cohort") | {"name": cohort["name"]}
+    settings = {"cohort": {key: value for key, value in cohort.items() if value != defaults[key]}}
+    if cohort["genotypes"] and not cohort["eqtls"]:
+        settings["seed"] = config["seed"]
+    return settings if supplies_order(config) else settings | {"order": config["order"]}
 
 
 def _require_inputs(config: Config, source: str) -> None:

@@ -7,8 +7,9 @@ from typing import Any
 import yaml
 
 from lassodag.cohort.inputs import ORDER_KEYS
-from lassodag.defaults import load_schema, with_defaults
+from lassodag.defaults import Schema, load_schema, with_defaults
 from lassodag.errors import InputError
+from lassodag.network.edge_tests import evidence_names
 from lassodag.pipeline.config.schema import problems
 
 Config = dict[str, Any]
@@ -55,10 +56,16 @@ def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Config:
     return result
 
 
+def config_schema() -> Schema:
+    schema = load_schema()
+    schema["properties"]["evidence"]["enum"] = evidence_names()
+    return schema
+
+
 def load_config(given: Mapping[str, Any], source: str = "the config") -> Config:
     """Every key, checked. All problems are reported together."""
-    config = with_defaults(given, load_schema())
-    found = problems(config, load_schema()) or _conflicts(config)
+    config = with_defaults(given, config_schema())
+    found = problems(config, config_schema()) or _conflicts(config)
     if found:
         raise InputError("\n  ".join([f"Please correct {source}:", *found]))
     cohort = config["cohort"]

@@ -64,6 +64,8 @@ def _unknown_key(path: list[str], key: str, schema: Schema) -> str:
 
 def _complaint(error: ValidationError) -> str:
     rule, wanted = error.validator, error.validator_value
+    if "expected" in error.schema:  # our own keyword, for a key of several types
+        return f"should be {error.schema['expected']}."
     if rule == "enum":
         choices = [str(choice) for choice in wanted if choice is not None]
         nearest = _nearest(str(error.instance), choices)

@@ -1,7 +1,7 @@
 """What each step costs on one core, as a function of the cohort's size."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -75,6 +75,12 @@ def design(shape: Shape) -> Cost:
     return Cost(seconds, design_megabytes(shape) + 3 * _matrix_megabytes(shape))
 
 
+def comparison(shape: Shape) -> Cost:
+    """Of stored p-values with those of a few genes."""
+    steps = (design(shape), gather(shape))
+    return Cost(sum(step.seconds for step in steps), sum(step.megabytes for step in steps))
+
+
 def lasso(shape: Shape) -> Cost:
     active = min(shape.samples, shape.genes, 512 + shape.max_p * shape.genes)
     return Cost(float(target_seconds(shape).sum()), design_megabytes(shape) + 5e-5 * active**2)
@@ -96,6 +102,21 @@ def direct(shape: Shape) -> Cost:
         shape.genes * (2e-3 + 1.8e-10 * shape.genes * shape.samples),
         7 * _matrix_megabytes(shape) + 200,
     )
+
+
+def selection(fdr: float, evidence: str) -> Callable[[Shape], Cost]:
+    """At worst every path is walked again, in rounds that go four times as far, up to `fdr`."""
+
+    def cost(shape: Shape) -> Cost:
+        if fdr <= shape.max_p and evidence == "lasso":
+            return gather(shape)
+        further = replace(shape, max_p=max(fdr, shape.max_p))
+        steps = [design(shape), lasso(further), gather(further)]
+        return Cost(
+            1.5 * sum(s.seconds for s in steps), steps[0].megabytes + 2 * steps[2].megabytes
+        )
+
+    return cost
 
 
 def edges(shape: Shape) -> Cost:

@@ -9,8 +9,9 @@ import psutil
 
 from lassodag.errors import InputError
 from lassodag.pipeline.config.loading import Config
-from lassodag.pipeline.datasets import METHODS, Shape, cohort_shape, dataset_shape
+from lassodag.pipeline.datasets import DATASETS, Shape, cohort_shape, dataset_shape
 from lassodag.pipeline.resources import costs, paper_costs
+from lassodag.pipeline.resources.batches import genes_per_job
 from lassodag.storage import save_record, write_text
 
 _MANY_JOBS = 5000
@@ -50,10 +51,10 @@ class Estimate:
 
 def estimate(part: str, cohort: Shape, config: Config) -> Estimate:
     """`part` is network or paper; the second counts only what it adds to the first."""
-    names = [name for name in METHODS if (name == "network") == (part == "network")]
+    names = [name for name, dataset in DATASETS.items() if dataset.part == part]
     shapes = [dataset_shape(name, cohort, config) for name in names]
     steps = [step(shape) for shape in shapes for step in (costs.design, costs.lasso, costs.gather)]
-    steps += [costs.scheduling(shape, config["genes_per_job"]) for shape in shapes]
+    steps += [costs.scheduling(shape, genes_per_job(shape.genes, config)) for shape in shapes]
     if part == "paper":
         low, high = (dataset_shape(name, cohort, config) for name in ("null_low", "null_high"))
         steps += [paper_costs.tests(high), paper_costs.coexpression(cohort), costs.report(cohort)]
@@ -77,8 +78,8 @@ def write_plan(
     cohort = cohort_shape(cohort_file)
     needs = estimate(part, cohort, config)
     needs.require_room(Path(path).parent, memory_is_local=not on_cluster)
-    crowded = cohort.genes / config["genes_per_job"] > _MANY_JOBS and not on_cluster
-    advice = "With so many genes, `genes_per_job: 50` is faster, and gives the same edges.\n"
+    crowded = cohort.genes / genes_per_job(cohort.genes, config) > _MANY_JOBS and not on_cluster
+    advice = "With so many genes, `genes_per_job: auto` is faster, and gives the same edges.\n"
     write_text(log, needs.text() + "\n" + advice * (crowded and part == "network"))
     save_record(path, "plan", **vars(needs))
 

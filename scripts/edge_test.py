@@ -1,11 +1,12 @@
 from lassodag.cohort.model import Cohort
-from lassodag.network.direct import direct_pvalues
+from lassodag.network.chain import run_edge_test
 from lassodag.network.pvalues import PValues
 from lassodag.order.candidates import Candidates
 from lassodag.pipeline.logs import logged_script
 
 with logged_script(snakemake):
-    direct_pvalues(
+    run_edge_test(
+        snakemake.params.test,
         Cohort.load(snakemake.input.cohort),
         Candidates.load(snakemake.input.order),
         PValues.load(snakemake.input.lasso),

@@ -1,0 +1,37 @@
+"""What is done when a run starts, and said when it ends."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+from lassodag.pipeline.console import install_console
+from lassodag.pipeline.parts import Parts, current_parts
+from lassodag.pipeline.patches import skip_rate_limiter
+from lassodag.pipeline.provenance import closing_words
+from lassodag.pipeline.recipes import format_1
+from lassodag.pipeline.startup import remove_abandoned_scratch
+
+
+class Hooks:
+    def __init__(self, workflow: Any, results: str, parts: Parts) -> None:
+        self._workflow, self._results, self._parts = workflow, results, parts
+        self._is_format_1 = workflow.is_main_process and format_1.is_format_1(results)
+        if self._is_format_1:  # here, so that a dry run says it too
+            print(format_1.NOTICE.format(folder=results), file=sys.stderr)
+
+    def start(self) -> None:
+        install_console(self._workflow)
+        skip_rate_limiter(self._workflow)
+        remove_abandoned_scratch(self._results)
+        if self._is_format_1:
+            format_1.record_lasso_pvalues(self._results)
+
+    def closing_words(self) -> str:
+        settings = self._workflow.dag_settings
+        if settings.until or settings.omit_from or not self._parts.ends_in_report():
+            return (
+                "Made the files asked for. Run your usual command to update what depends on them."
+            )
+        cohort = f"{self._results}/store/cohort.npz"
+        shown = current_parts(self._parts.shown, self._parts.by_the_way(), cohort)
+        return closing_words(Path(self._results), shown)

@@ -1,0 +1,1 @@
+"""What each stored result was made from, and whether that is still so."""
