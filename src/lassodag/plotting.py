@@ -1,7 +1,7 @@
 """The look that all figures share, and how they are saved."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from string import ascii_uppercase
 from typing import Any
@@ -54,6 +54,11 @@ _SETTINGS: dict[str, Any] = {
 }
 
 
+def figure_style() -> AbstractContextManager[None]:
+    """Within which figures are drawn and saved, whatever the user's matplotlibrc says."""
+    return matplotlib.style.context(["default", _SETTINGS])
+
+
 @contextmanager
 def saved_figure(
     stem: str | Path, caption: str, *, height: float, width: float = PAGE_WIDTH, dpi: int = 200
@@ -62,7 +67,7 @@ def saved_figure(
 
     The caption's first line is its title. Neither pyplot nor the user's matplotlibrc is involved.
     """
-    with matplotlib.style.context(["default", _SETTINGS]):
+    with figure_style():
         figure = Figure(figsize=(width, height), layout="constrained")
         yield figure
         with atomic_path(f"{stem}.png") as png, atomic_path(f"{stem}.pdf") as pdf:

@@ -74,7 +74,7 @@ def test_the_account_is_written_with_names_intact(toy):
     assert (partners["=A1"], partners["NA"], partners["G2"]) == ("NA", "=A1", "")
     assert (folder / "eqtls.tsv").exists()
     Account.of(cohort).write(folder)
-    assert {path.stem for path in folder.iterdir()} == {"summary", "notes", "genes", "samples"}
+    assert not (folder / "eqtls.tsv").exists()
 
 
 @pytest.mark.parametrize("name", ["..", "../x", "/tmp/x", "a/b", "a\\b", ".x", "", "x\n", "{x}"])

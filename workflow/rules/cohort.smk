@@ -4,7 +4,9 @@ from lassodag.pipeline.resources.estimate import write_plan
 from lassodag.pipeline.startup import cohort_files, cohort_settings, declared_inputs
 
 COHORT = f"{STORE}/cohort.npz"
-ACCOUNT = expand(f"{ROOT}/cohort/{{table}}.tsv", table=["summary", "notes", "genes", "samples"])
+ACCOUNT = expand(
+    f"{ROOT}/cohort/{{table}}.tsv", table=["summary", "notes", "genes", "samples", "checks"]
+)
 
 READING = step("cohort", revision=2, files=cohort_files(config), **cohort_settings(config))
 

@@ -2,7 +2,12 @@ $schema: https://json-schema.org/draft/2020-12/schema
 description: Your own cohort. Without `expression`, the workflow runs on Geuvadis.
 type: object
 additionalProperties: false
-include: [cohort/tables.yaml, cohort/genotypes.yaml, cohort/mapping.yaml, cohort/cleaning.yaml]
+include:
+  - cohort/tables.yaml
+  - cohort/genotypes.yaml
+  - cohort/mapping.yaml
+  - cohort/cleaning.yaml
+  - cohort/remedies.yaml
 properties:
   name:
     description: >-

@@ -11,6 +11,8 @@ import pandas as pd
 from lassodag.cohort.cleaning import tied_shares
 from lassodag.cohort.log import CohortLog
 from lassodag.cohort.model import Cohort
+from lassodag.cohort.quality.checks import Findings
+from lassodag.cohort.quality.evidence import Evidence
 from lassodag.phrases import counted, examples
 from lassodag.tables import write_table
 
@@ -21,18 +23,25 @@ _PARTNERS_SHOWN = 10
 
 @dataclass(frozen=True)
 class Account:
-    """Each field is a table, written as `<field>.tsv`."""
+    """Each table is written as `<field>.tsv`."""
 
     summary: pd.DataFrame  # item, value
     notes: pd.DataFrame  # level, message
     genes: pd.DataFrame  # gene, status, reason, anchor, shares_anchor_with, tied_share
     samples: pd.DataFrame  # sample, status, reason
+    checks: Findings
     eqtls: pd.DataFrame | None = None
 
     @classmethod
-    def of(cls, cohort: Cohort, log: CohortLog | None = None) -> "Account":
-        """Describe a cohort, together with what its readers recorded, if it was read from files."""
+    def of(
+        cls, cohort: Cohort, log: CohortLog | None = None, evidence: Evidence | None = None
+    ) -> "Account":
+        """Check and describe a cohort, with what its readers recorded, if it was read."""
         log = log or CohortLog()
+        checks = Findings.of(evidence or Evidence(cohort))
+        log.counts["checks"] = checks.tally()
+        for message in checks.warnings:
+            log.warn(message)
         genes = _gene_table(cohort, log)
         samples = pd.DataFrame(
             [(sample, "kept", "") for sample in cohort.samples.tolist()]
@@ -47,6 +56,7 @@ class Account:
             notes=pd.DataFrame(notes, columns=["level", "message"]),
             genes=genes,
             samples=samples,
+            checks=checks,
             eqtls=log.eqtls,
         )
 
@@ -71,6 +81,8 @@ class Account:
             path = Path(folder) / f"{name}.tsv"
             if table is None:
                 path.unlink(missing_ok=True)  # it would describe an earlier run
+            elif isinstance(table, Findings):
+                table.write(folder)
             else:
                 write_table(table, path)
 

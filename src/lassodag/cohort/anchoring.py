@@ -16,8 +16,6 @@ from lassodag.io.genotypes.source import Genotypes
 from lassodag.io.genotypes.variant import Variant
 from lassodag.phrases import counted
 
-_ENOUGH_TO_JUDGE = 10
-
 
 def maps_eqtls(eqtls: dict[str, list[Eqtl]] | None, spans: dict[str, Span]) -> bool:
     return eqtls is None and bool(spans)
@@ -49,7 +47,6 @@ def find_anchors(
             paired_p(calls[None], scores[gene][None], basis)[0]
             for gene, calls in anchors.calls.items()
         ]
-        _check_strength(anchors.table["p"].to_numpy(), log)
     log.unanchored |= anchors.unanchored
     if settings.nearest_marker:
         if not spans:
@@ -98,13 +95,3 @@ def _named_after_genes(
             "to a table of eQTLs, or cohort.gene_positions to map them here."
         )
     return {gene: [Eqtl(np.nan, np.nan, Variant(gene))] for gene in scores}
-
-
-def _check_strength(p: np.ndarray, log: CohortLog) -> None:
-    associated = int((p < 0.05).sum())
-    if len(p) >= _ENOUGH_TO_JUDGE and 2 * associated < len(p):
-        log.warn(
-            f"Only {associated:,} of the {len(p):,} anchors are associated with their gene here "
-            "(p < 0.05), so the order will be poor. Sample IDs may be mixed up, or "
-            "the eQTLs may come from another tissue or a much larger cohort."
-        )

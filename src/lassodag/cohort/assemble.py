@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 
 from lassodag.cohort.account import Account
-from lassodag.cohort.anchoring import find_anchors
+from lassodag.cohort.adjustments import listed_samples, without_ancestry, without_hidden_factors
+from lassodag.cohort.anchoring import find_anchors, maps_eqtls
 from lassodag.cohort.design import is_cross
 from lassodag.cohort.gene_annotations import GeneAnnotations
 from lassodag.cohort.log import CohortLog
 from lassodag.cohort.model import Cohort, places_array
 from lassodag.cohort.normalized import Normalized
+from lassodag.cohort.quality.evidence import Evidence
 from lassodag.cohort.residuals import Covariates
 from lassodag.cohort.samples import SampleJoin
 from lassodag.cohort.selection import GeneScores
@@ -102,12 +104,13 @@ def normalize_cohort(sources: Sources, settings: Mapping[str, Any], log: CohortL
     )
     ordered = known.gives_order or known.regulators is not None
     return Normalized(
-        cohort,
+        without_hidden_factors(cohort, settings["hidden_factors"], log),
         log,
         genotypes=genotypes if known.eqtls is not None or not known.gives_order else None,
         eqtls=known.eqtls,
         needs_anchors=not (ordered or sources.variants.paired),
         known_ids=sorted(join.known_ids()),
+        unadjusted=scores.unadjusted,
     )
 
 
@@ -129,7 +132,10 @@ def finish_cohort(
         cross=cross,
         neighbor_distance=settings["neighbor_distance"],
     )
-    return cohort, Account.of(cohort, log)
+    cohort = without_ancestry(cohort, settings["genotype_components"], log)
+    mapped = anchors is not None and maps_eqtls(normalized.eqtls, normalized.spans)
+    evidence = Evidence(cohort, normalized.unadjusted, anchors.nearest if anchors else (), mapped)
+    return cohort, Account.of(cohort, log, evidence)
 
 
 def _join_samples(
@@ -139,6 +145,9 @@ def _join_samples(
     join = SampleJoin(sources.expression, None, log)
     with log.collecting():
         join = SampleJoin(sources.expression, sources.sample_map, log)
+    with log.collecting():
+        unwanted = listed_samples(settings["drop_samples"] or (), sources.expression)
+        join.drop(unwanted, "listed in cohort.drop_samples")
     links = []
     if join.has_map or not settings["sample_map"]:  # else every file would seem to share nothing
         for file in sources.variants.genotypes:

@@ -39,13 +39,12 @@ class CovariateSource(ABC):
         named = [(name, [values[sample] for sample in samples]) for name, values in self._values]
         sample = (cell for _, cells in named for cell in cells[:50])
         decimals = Decimals(sample, self._options.decimal)
-        encoded, numeric = [np.empty((len(samples), 0))], {}
+        columns, encoded = [np.empty((len(samples), 0))], {}
         for name, cells in named:
             with log.collecting():
-                encoded.append(_encode(f"{path}: {name}", cells, samples, decimals, log))
-                if encoded[-1].shape[1] == 1:
-                    numeric[name] = encoded[-1][:, 0]
-        design = np.hstack(encoded)
+                encoded[name] = _encode(f"{path}: {name}", cells, samples, decimals, log)
+                columns.append(encoded[name])
+        design = np.hstack(columns)
         design -= design.mean(axis=0)
         design /= np.linalg.norm(design, axis=0)
         basis = scipy.linalg.orth(design, rcond=_RANK_TOLERANCE) if design.size else design
@@ -60,7 +59,7 @@ class CovariateSource(ABC):
                 "cohort.covariate_names."
             )
         log.counts["covariates read"] = len(named)
-        return Covariates(basis, numeric)
+        return Covariates(basis, encoded)
 
     def _keep(
         self, named: list[tuple[str, list[str]]], places: dict[str, int], samples: SampleJoin

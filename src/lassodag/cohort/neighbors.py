@@ -33,7 +33,8 @@ def are_neighbors(cohort: Cohort, first: np.ndarray, second: np.ndarray) -> np.n
     if cohort.genotypes is not None and ask_anchors.any():
         near[ask_anchors] = _linked(cohort.genotypes, first[ask_anchors], second[ask_anchors])
     if cohort.distrusted_pairs is not None:
-        listed = _pair_numbers(*cohort.distrusted_pairs.astype(np.int64).T, len(cohort.genes))
+        one, other = cohort.distrusted_pairs.astype(np.int64).T
+        listed = _pair_numbers(one, other, len(cohort.genes))
         near |= np.isin(_pair_numbers(first, second, len(cohort.genes)), listed)
     return near
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from lassodag.cohort.log import CohortLog
 from lassodag.cohort.model import Cohort
+from lassodag.cohort.quality.evidence import Unadjusted
 from lassodag.cohort.variant_sources import open_variants
 from lassodag.io.annotations.positions import Span
 from lassodag.io.eqtls.tables import Eqtl
@@ -26,6 +27,7 @@ class Normalized:
     eqtls: dict[str, list[Eqtl]] | None
     needs_anchors: bool  # nothing else gives an order, so genes without one are lost
     known_ids: list[str]  # by which a table of genotypes finds its samples
+    unadjusted: Unadjusted  # for the checks
 
     @property
     def scores(self) -> dict[str, np.ndarray]:
@@ -46,10 +48,12 @@ class Normalized:
             "log": self.log.as_record(),
             "needs_anchors": self.needs_anchors,
             "known_ids": self.known_ids,
+            "covariates": list(self.unadjusted.covariates),
             "places": self.genotypes and [places.tolist() for _, places in self.genotypes.files],
         }
         text = np.frombuffer(json.dumps(rest).encode(), dtype=np.uint8)
-        save_arrays(path, "normalized_cohort", rest=text, **self.cohort.as_arrays())
+        arrays = self.cohort.as_arrays() | self.unadjusted.as_arrays()
+        save_arrays(path, "normalized_cohort", rest=text, **arrays)
 
     @classmethod
     def load(cls, path: str | Path, settings: Mapping[str, Any]) -> "Normalized":
@@ -66,5 +70,6 @@ class Normalized:
                 file.find_samples(set(rest["known_ids"]))
             files = zip(opened.genotypes, map(np.array, rest["places"]), strict=True)
             genotypes = Genotypes(list(files), opened.positions)
-        cohort = Cohort.from_arrays(arrays)
-        return cls(cohort, log, genotypes, None, rest["needs_anchors"], rest["known_ids"])
+        unadjusted = Unadjusted.taken_from(arrays, rest["covariates"])
+        cohort, needs_anchors = Cohort.from_arrays(arrays), rest["needs_anchors"]
+        return cls(cohort, log, genotypes, None, needs_anchors, rest["known_ids"], unadjusted)

@@ -18,7 +18,7 @@ _FEWEST_GENES = 50  # with fewer, a mean over genes is mostly chance
 @dataclass(frozen=True)
 class Covariates:
     basis: np.ndarray  # orthonormal columns that span the centred covariates
-    numeric: Mapping[str, np.ndarray] = field(default_factory=dict)
+    columns: Mapping[str, np.ndarray] = field(default_factory=dict)  # of each; a category has many
 
     def regress_out(self, scores: np.ndarray) -> np.ndarray:
         """Replace standardised columns by standardised residuals; mask of those with any left.
@@ -46,8 +46,10 @@ class Covariates:
         sampled = residuals[:, :: -(-genes // _GENES_SAMPLED)]
         dof = samples - 1 - self.basis.shape[1]
         names = []
-        for name, values in self.numeric.items():
-            scores = rank_normalize(values[:, None])
+        for name, values in self.columns.items():
+            if values.shape[1] != 1:
+                continue
+            scores = rank_normalize(values)
             curves = self._residuals(np.hstack([scores, scores**2 - 1]))
             curves = curves[:, curves.var(axis=0) > _NO_VARIANCE_LEFT]
             if curves.size:

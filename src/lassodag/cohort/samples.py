@@ -110,7 +110,7 @@ class SampleJoin:
         ids, used = spellings[spelling], set(matched.values())
         refuse_repeats((name for name in ids if name in used), path, "sample")
         pairs = [(sample, matched[name]) for sample, name in routes[route] if name in matched]
-        self._refuse_replicates(pairs)
+        self._refuse_replicates([pair for pair in pairs if pair[0] in self._kept])
         note_inexact(matched, path, "sample", self._log)
 
         self.drop(self._kept - {sample for sample, _ in pairs}, f"not in {path}")

@@ -7,6 +7,8 @@ import numpy as np
 
 from lassodag.cohort import cleaning
 from lassodag.cohort.log import CohortLog
+from lassodag.cohort.quality.depth import library_sizes
+from lassodag.cohort.quality.evidence import Unadjusted, some_genes
 from lassodag.cohort.ranks import rank_normalize
 from lassodag.cohort.residuals import Covariates
 from lassodag.errors import InputError
@@ -14,8 +16,6 @@ from lassodag.io.expression.matrix import Expression
 from lassodag.io.identifiers import match_genes, note_inexact
 from lassodag.parallel import map_threads
 from lassodag.phrases import counted, examples
-
-_UNEVEN_LIBRARIES = 1.25  # the 95th percentile of the samples' totals over the 5th
 
 
 def find_genes(
@@ -48,7 +48,7 @@ class GeneScores:
         rows = _places(samples, expression.samples)
         columns = _places(self.genes.tolist(), expression.genes)
         self.values = expression.values.T[np.ix_(columns, rows)].T  # each gene is contiguous
-        _check_library_sizes(expression, rows, log)
+        self.unadjusted = Unadjusted(library_sizes=library_sizes(expression.values, rows))
 
     def drop(self, reasons: Mapping[str, str]) -> None:
         kept = np.array([gene not in reasons for gene in self.genes.tolist()], dtype=bool)
@@ -63,7 +63,7 @@ class GeneScores:
         self._log.tied_share = dict(zip(self.genes.tolist(), shares.tolist(), strict=True))
         reasons = cleaning.tie_reasons(shares, settings["max_tied_share"]).tolist()
         self.drop({g: why for g, why in zip(self.genes.tolist(), reasons, strict=True) if why})
-        self._check_repeated_samples()
+        self.unadjusted.levels = some_genes(self.values)
         for block in cleaning.column_blocks(self.values):
             self.values[:, block] = rank_normalize(self.values[:, block])
         genes = self.genes.tolist()
@@ -71,6 +71,7 @@ class GeneScores:
         self.drop({genes[i]: f"identical to another gene ({genes[j]})" for i, j in copies.items()})
 
     def regress_out(self, covariates: Covariates) -> None:
+        self.unadjusted.covariates = dict(covariates.columns)
         # On one BLAS thread, so that the last digits do not depend on the machine's cores.
         [varies] = map_threads(covariates.regress_out, [self.values], threads=1)
         self.drop(dict.fromkeys(self.genes[~varies].tolist(), "determined by the covariates"))
@@ -97,38 +98,7 @@ class GeneScores:
             cleaning.impute(self.values)
             self._log.warn(f"{self._path}: imputed {missing}.")
 
-    def _check_repeated_samples(self) -> None:
-        if len(self.genes) < 20:  # so few values may agree by chance
-            return
-        sampled = self.values[:, :: max(1, len(self.genes) // 500)]
-        copies = cleaning.copies(sampled.T, np.zeros(len(self._samples), dtype=bool))
-        if pairs := [f"{self._samples[j]} = {self._samples[i]}" for i, j in copies.items()]:
-            self._log.warn(
-                f"{self._path} has samples with the same values ({examples(pairs, 3)}). Repeated "
-                "samples make p-values too small: keep one of each."
-            )
-
 
 def _places(wanted: list[str], ids: list[str]) -> np.ndarray:
     place = {name: index for index, name in enumerate(ids)}
     return np.array([place[name] for name in wanted], dtype=int)
-
-
-def _check_library_sizes(expression: Expression, rows: np.ndarray, log: CohortLog) -> None:
-    totals = np.zeros(len(rows))
-    whole = True
-    for block in cleaning.column_blocks(expression.values):
-        values = np.nan_to_num(expression.values[rows, block], posinf=0, neginf=-1)
-        if (values < 0).any():
-            return
-        whole = whole and bool((values == np.rint(values)).all())
-        totals += values.sum(axis=1)
-    genes = len(expression.genes)
-    estimated_counts = genes >= 1000 and totals.mean() > 100 * genes  # too large for logs or TPM
-    low, high = np.percentile(totals, [5, 95])
-    if (whole or estimated_counts) and high > _UNEVEN_LIBRARIES * low:
-        log.warn(
-            f"{expression.path} looks like raw counts: its library sizes run from "
-            f"{totals.min():,.0f} to {totals.max():,.0f}. Unequal depth correlates all genes, and "
-            "makes false edges. Normalise the counts first, for example by TMM."
-        )

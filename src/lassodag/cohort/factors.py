@@ -1,0 +1,65 @@
+"""Principal components of expression and of genotypes. Samples are in rows."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import eigh
+
+_MOST_ANCHORS = 1500
+_FEWEST_CARRIERS = 5  # rarer variants make components of single samples
+_LINKED = 0.2  # a correlation
+_LINKED_Z = 4
+
+
+class Components(NamedTuple):
+    directions: np.ndarray  # orthonormal columns over the samples, the largest first
+    variances: np.ndarray  # in units of one standardised column
+
+
+def leading_components(columns: np.ndarray, count: int) -> Components:
+    """Of centred columns; fewer than `count` if their rank is lower."""
+    samples, width = columns.shape
+    gram = columns.T @ columns if width < samples else columns @ columns.T
+    if not (count := min(count, len(gram))):
+        return Components(np.empty((samples, 0)), np.empty(0))
+    values, vectors = eigh(gram, subset_by_index=(len(gram) - count, len(gram) - 1))
+    real = np.flatnonzero(values > 1e-5 * values[-1])[::-1]
+    directions = (columns @ vectors[:, real] if width < samples else vectors[:, real]).astype(float)
+    directions /= np.linalg.norm(directions, axis=0)
+    directions *= np.sign(directions[np.abs(directions).argmax(axis=0), np.arange(len(real))])
+    return Components(directions, values[real].astype(float) / samples)
+
+
+def at_most(count: int, indices: np.ndarray) -> np.ndarray:
+    """So many of them, evenly spaced."""
+    return indices[np.linspace(0, len(indices) - 1, min(count, len(indices))).round().astype(int)]
+
+
+def carrier_counts(genotypes: np.ndarray) -> np.ndarray:
+    """For each anchor, the samples that do not have its most common call."""
+    classes = range(int(genotypes.max(initial=0)) + 1)
+    return len(genotypes) - np.max([(genotypes == call).sum(axis=0) for call in classes], axis=0)
+
+
+def standardized(columns: np.ndarray, basis: np.ndarray) -> np.ndarray:
+    """In single precision: free of the covariates, with variance 1, or 0 if nothing is left."""
+    left, basis = columns.astype(np.float32), basis.astype(np.float32)
+    left -= left.mean(axis=0)
+    if basis.shape[1]:
+        left -= basis @ (basis.T @ left)
+    spread = np.sqrt(np.einsum("ij,ij->j", left, left) / len(left))
+    left /= np.where(spread > 1e-3, spread, np.inf)
+    return left
+
+
+def unlinked_anchors(genotypes: np.ndarray, basis: np.ndarray) -> np.ndarray:
+    """Standardised anchors, one of each linked set, so that no region makes a component."""
+    common = np.flatnonzero(carrier_counts(genotypes) >= _FEWEST_CARRIERS)
+    calls = standardized(genotypes[:, at_most(_MOST_ANCHORS, common)], basis)
+    limit = max(_LINKED, np.tanh(_LINKED_Z / np.sqrt(len(calls) - 1 - basis.shape[1])))
+    linked = np.abs(calls.T @ calls) > limit * len(calls)
+    kept = linked.diagonal().copy()
+    for anchor in range(len(kept)):
+        if kept[anchor]:
+            kept[anchor + 1 :] &= ~linked[anchor, anchor + 1 :]
+    return calls[:, kept]

@@ -1,0 +1,1 @@
+"""Checks for what makes false edges. They warn, and change nothing."""

@@ -1,0 +1,35 @@
+"""Whether the anchors are associated with their genes in this cohort."""
+
+import numpy as np
+import pandas as pd
+
+from lassodag.cohort.quality.evidence import Evidence, Finding
+from lassodag.eqtl.association import correlation_p
+
+_FEWEST_ANCHORS = 10
+_EXPECTED = 0.5  # of the anchors, at p < 0.05
+_EXPECTED_IN_A_CROSS = 0.15  # where every gene may be given its marker, eQTL or not
+
+
+def check_strength(evidence: Evidence) -> Finding:
+    cohort = evidence.cohort
+    if evidence.mapped:
+        return Finding("not run", "The anchors were mapped here, so they cannot fail it.")
+    claimed = cohort.anchored & ~np.isin(cohort.genes, list(evidence.markers_only))
+    if claimed.sum() < _FEWEST_ANCHORS:
+        return Finding("not run", f"It needs {_FEWEST_ANCHORS} genes with an eQTL.")
+    correlations = evidence.cis_correlations[claimed]
+    p = correlation_p(correlations, cohort.basis)
+    table = pd.DataFrame({"gene": cohort.genes[claimed], "r2": (correlations**2).round(4), "p": p})
+    associated = int((p < 0.05).sum())
+    found = (
+        f"{associated:,} of the {len(p):,} anchors are associated with their gene here (p < 0.05)"
+    )
+    if associated >= (_EXPECTED_IN_A_CROSS if cohort.cross else _EXPECTED) * len(p):
+        return Finding("ok", f"{found}.", table)
+    return Finding(
+        "warning",
+        f"Only {found}, so the order will be poor. Sample IDs may be mixed up, or the eQTLs may "
+        "come from another tissue or a much larger cohort.",
+        table,
+    )
