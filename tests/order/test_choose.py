@@ -51,7 +51,7 @@ def test_one_anchored_gene_may_regulate_the_rest():
 
 def test_lost_degrees_of_freedom_reach_the_tests():
     with pytest.raises(InputError, match="118 covariates"):
-        choose_candidates(cohort_of(*anchored_pairs(), lost_dof=118))
+        choose_candidates(cohort_of(*anchored_pairs(), covariates=np.eye(120, 118)))
 
 
 def test_a_supplied_order_beats_anchors():

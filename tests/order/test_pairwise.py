@@ -132,7 +132,7 @@ def test_bad_input_is_named(spoil, message):
 def test_covariates_count_against_the_samples():
     genotypes, expression = anchored_pairs(samples=20)
     with pytest.raises(InputError, match="16 covariates need at least 21"):
-        pairwise_probabilities(genotypes, rank_normalize(expression), lost_dof=16)
+        pairwise_probabilities(genotypes, rank_normalize(expression), covariates=np.eye(20, 16))
 
 
 @pytest.mark.filterwarnings("ignore:Only", "error::RuntimeWarning")

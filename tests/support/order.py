@@ -48,13 +48,14 @@ def naive_greedy(probabilities, tie_order):
     return list(nx.topological_sort(graph))
 
 
-def regression_ratios(calls, expression, source):
+def regression_ratios(calls, expression, source, *covariates):
     """[test, target], from the residuals of four least-squares fits."""
     anchor = (calls[:, None] == np.unique(calls)).astype(float)
     constant, gene = np.ones((len(calls), 1)), expression[:, [source]]
     neither, linked, both = (
         ((expression - x @ np.linalg.lstsq(x, expression)[0]) ** 2).sum(axis=0)
-        for x in (constant, anchor, np.hstack([anchor, gene]))
+        for given in ([constant], [anchor], [anchor, gene])
+        for x in [np.hstack([*given, *covariates])]
     )
     both[source] = 1  # a perfect fit, and set aside below
     ratios = 0.5 * np.log([neither / linked, neither / both, linked / both])

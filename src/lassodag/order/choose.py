@@ -1,5 +1,6 @@
 """From what a cohort offers (anchors, an order, a prior DAG, regulators) to candidate edges."""
 
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -57,9 +58,15 @@ def _by_anchors(cohort: Cohort, chosen: np.ndarray, library: Any, threads: int) 
     columns = slice(None) if chosen.all() else genes  # a slice makes no copy
     genotypes, expression = cohort.genotypes[:, columns], cohort.expression[:, columns]
     if library is not None:
+        if cohort.lost_dof:
+            warnings.warn(
+                "libfindr cannot remove the covariates from the anchors, nor allow for them in its "
+                "tests. Remove the config key `libfindr` to use the built-in order, which does.",
+                stacklevel=3,
+            )
         return genes[libfindr_order(library, genotypes, expression)]
     probabilities = pairwise_probabilities(
-        genotypes, expression, lost_dof=cohort.lost_dof, threads=threads
+        genotypes, expression, covariates=cohort.covariates, threads=threads
     )
     return genes[greedy_order(probabilities)]
 

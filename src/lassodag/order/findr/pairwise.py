@@ -53,17 +53,22 @@ def pij_gassist(genotypes: ArrayLike, expression: ArrayLike, *, threads: int = 1
 
 
 def pairwise_probabilities(
-    genotypes: np.ndarray, expression: np.ndarray, *, lost_dof: int = 0, threads: int = 1
+    genotypes: np.ndarray,
+    expression: np.ndarray,
+    *,
+    covariates: np.ndarray | None = None,
+    threads: int = 1,
 ) -> np.ndarray:
-    """`pij_gassist` on normalised expression, from which `lost_dof` covariates were removed."""
-    _check_samples(genotypes, lost_dof)
+    """`pij_gassist` on normalised expression that is free of `covariates`, as a cohort's is."""
+    basis = np.empty((len(expression), 0)) if covariates is None else covariates
+    _check_samples(genotypes, basis.shape[1])
     genes = expression.shape[1]
     varying = np.flatnonzero(np.ptp(expression, axis=0) > 0)
     if len(varying) == genes > 1:
-        return _posteriors(LikelihoodRatios(genotypes, expression, lost_dof, threads), threads)
+        return _posteriors(LikelihoodRatios(genotypes, expression, basis, threads), threads)
     probabilities = np.zeros((genes, genes), np.float32)
     if len(varying) > 1:
-        ratios = LikelihoodRatios(genotypes[:, varying], expression[:, varying], lost_dof, threads)
+        ratios = LikelihoodRatios(genotypes[:, varying], expression[:, varying], basis, threads)
         probabilities[np.ix_(varying, varying)] = _posteriors(ratios, threads)
     return probabilities
 

@@ -5,6 +5,9 @@ within them and ρ the correlation of A and B. With a = 1 − Σ f μ_A², b = 1
 c = ρ − Σ f μ_A μ_B,
 
     linkage = −½ ln b      controlled = −½ ln(1 − c² / ab)      relevance = linkage + controlled
+
+With covariates the genotype groups overlap, once the covariates are removed from them. The sums
+over groups are then replaced by sums over orthonormal contrasts that span what is left.
 """
 
 from collections.abc import Iterator
@@ -12,7 +15,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lassodag.compiled import kernel
-from lassodag.order.findr.sums import NORM, ExactSums
+from lassodag.order.findr.sums import NORM, ExactSums, groups_by_size
 
 LINKAGE, RELEVANCE, CONTROLLED = range(3)
 
@@ -29,15 +32,23 @@ def genotype_classes(genotypes: np.ndarray) -> np.ndarray:
 
 
 class LikelihoodRatios:
-    """The ratios of each source against all genes. Expression has mean 0 and variance 1."""
+    """The ratios of each source against all genes.
+
+    Expression has mean 0 and variance 1, and is free of the `covariates`, which are centred and
+    orthonormal columns. An anchor loses a class for each of its contrasts that they account for.
+    """
 
     def __init__(
-        self, genotypes: np.ndarray, expression: np.ndarray, lost_dof: int, threads: int
+        self, genotypes: np.ndarray, expression: np.ndarray, covariates: np.ndarray, threads: int
     ) -> None:
         self._genotypes = np.ascontiguousarray(genotypes.T)
-        self._samples, self._lost_dof = len(expression), lost_dof
+        self._samples, self._lost_dof = covariates.shape
         self._sums = ExactSums(expression)
         self.classes = genotype_classes(genotypes)
+        self._contrasts: list[np.ndarray] = []
+        if self._lost_dof:
+            self._contrasts = [_contrasts(calls, covariates) for calls in self._genotypes]
+            self.classes = 1 + np.array([len(contrasts) for contrasts in self._contrasts])
         self.correlations = self._sums.correlations(threads)  # a source reads its own row alone
 
     def blocks(self) -> list[np.ndarray]:
@@ -53,21 +64,32 @@ class LikelihoodRatios:
 
     def of(self, block: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
         """Each source with its ratios, [test, target]: 0 for itself, infinite for a perfect fit."""
-        # Covariates were taken out of the genes but not the anchors, which dilutes linkage alone.
-        dilution = (self._samples - 1 - self._lost_dof) / (self._samples - 1)
         by_genotype = self._sums.by_genotype(self._genotypes[block])
         for source, (sizes, sums) in zip(block.tolist(), by_genotype, strict=True):
+            if self._contrasts:
+                sums = self._contrasts[source] @ sums
+                sizes = np.ones(len(sums), sizes.dtype)
             ratios = np.empty((3, len(self.classes)))
             linkage, relevance, controlled = ratios
             controlled[:] = self.correlations[source]
             _unexplained(sums, sizes, source, linkage, controlled)
             with np.errstate(divide="ignore"):
                 np.log(ratios[::2], out=ratios[::2])
-            linkage *= -0.5 / dilution
+            linkage *= -0.5
             controlled *= -0.5
             np.add(linkage, controlled, out=relevance)
             ratios[:, source] = 0
             yield source, ratios
+
+
+def _contrasts(calls: np.ndarray, covariates: np.ndarray) -> np.ndarray:
+    """Rows of weights for the genotype groups, orthonormal once mean and covariates are removed."""
+    groups, sizes = groups_by_size(calls)
+    overlap = (calls == groups[:, None]) @ covariates
+    gram = np.diag(sizes) - np.outer(sizes, sizes) / len(calls) - overlap @ overlap.T
+    squares, directions = np.linalg.eigh(gram)
+    left = squares > _NO_VARIANCE
+    return (directions[:, left] / np.sqrt(squares[left])).T
 
 
 @kernel()

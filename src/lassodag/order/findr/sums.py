@@ -54,9 +54,8 @@ class ExactSums:
         """
         sizes, members = [], []
         for calls in anchors:
-            counts = np.bincount(calls)
-            observed = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
-            sizes.append(counts[observed])
+            observed, counts = groups_by_size(calls)
+            sizes.append(counts)
             members += [np.empty(0, np.intp), *((calls == g).nonzero()[0] for g in observed[1:])]
         lengths = np.array([len(group) for group in members])
         padded = np.full((len(members), lengths.max() + _STRIDE), self._samples)
@@ -68,6 +67,13 @@ class ExactSums:
         for groups in per_anchor:
             np.subtract(self._totals, groups[1:].sum(axis=0), out=groups[0])
         return list(zip(sizes, per_anchor, strict=True))
+
+
+def groups_by_size(calls: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The genotypes that occur, the commonest first, and how many samples have each."""
+    counts = np.bincount(calls)
+    observed = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
+    return observed, counts[observed]
 
 
 @kernel()
