@@ -2,6 +2,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import stats
+from support.least_squares import residual
 
 from lassodag.datasets.linear import simulate_cohort
 from lassodag.validation.replication import random_halves, replication_counts
@@ -18,6 +20,17 @@ def test_halves_part_the_samples_whatever_their_order():
     rows = {name: getattr(COHORT, name)[::-1] for name in ("samples", "expression", "genotypes")}
     assert np.array_equal(random_halves(replace(COHORT, **rows), 0)[0].expression, first.expression)
     assert set(random_halves(COHORT, 1)[0].samples) != set(first.samples)
+
+
+def test_a_half_is_freed_of_the_covariates_as_if_it_were_alone():
+    covariates = np.random.default_rng(0).normal(size=(601, 5))
+    covariates[:, 0] = np.arange(601) == 7  # varies in one half only
+    halves = random_halves(COHORT.adjusted_for(covariates), 0)
+    assert sorted(half.lost_dof for half in halves) == [4, 5]
+    for half in halves:
+        rows = np.searchsorted(COHORT.samples, half.samples)
+        expected = stats.zscore(residual(COHORT.expression[rows], covariates[rows]))
+        np.testing.assert_allclose(half.expression, expected, atol=1e-9)
 
 
 def test_a_real_network_replicates_and_both_halves_count_the_same_pairs():
@@ -42,7 +55,7 @@ def test_chance_edges_do_not_replicate():
         ({"genotypes": None}, {"refined"}),
         ({"genotypes": None, "gene_order": SIMULATION.order}, {"supplied", "refined"}),
         ({"prior_edges": SIMULATION.edges}, {"supplied"}),
-        ({"lost_dof": 580}, set()),
+        ({"lost_dof": 290}, set()),
     ],
 )
 def test_it_uses_the_orders_that_the_cohort_allows(changes, orders):

@@ -9,7 +9,7 @@ import pandas as pd
 from lassodag.cohort.model import Cohort
 from lassodag.validation.networks import Edges, Network, inferred_orders, ordered_networks
 
-MIN_SAMPLES = 40  # beyond the covariates
+MIN_SAMPLES = 40  # beyond the covariates, which each half has to fit for itself
 FIFTHS = 5
 _COUNTS = ["edges", "replicated", "same_direction"]
 _COLUMNS = ["split", "half", "order", "evidence", "fifth", "median_support", *_COUNTS]
@@ -26,7 +26,7 @@ def replication_counts(cohort: Cohort, fdr: float, seed: int) -> pd.DataFrame:
 
     Order, factors and edges are all inferred anew in each half. A small cohort gives no rows.
     """
-    if len(cohort.samples) - cohort.lost_dof < MIN_SAMPLES:
+    if len(cohort.samples) - 2 * cohort.lost_dof < MIN_SAMPLES:
         return pd.DataFrame(columns=_COLUMNS)
     networks = [_networks(half, fdr, seed) for half in random_halves(cohort, seed)]
     rows = []
@@ -48,16 +48,14 @@ def replication_rates(counts: pd.DataFrame, *, by_fifth: bool = False) -> pd.Dat
 
 
 def _subset(cohort: Cohort, rows: np.ndarray) -> Cohort:
-    expression = cohort.expression[rows]
-    varies = np.ptp(expression, axis=0) > 0
-    spread = np.where(varies, expression.std(axis=0), np.inf)
-    return replace(
+    """The covariates are fitted anew, which gives what fitting them in this half alone would."""
+    half = replace(
         cohort,
         samples=cohort.samples[rows],
-        expression=(expression - expression.mean(axis=0)) / spread,
+        expression=cohort.expression[rows],
         genotypes=None if cohort.genotypes is None else cohort.genotypes[rows],
-        lost_dof=cohort.lost_dof // 2,
     )
+    return half.adjusted_for(cohort.basis[rows])
 
 
 def _networks(half: Cohort, fdr: float, seed: int) -> dict[tuple[str, str], Network]:
