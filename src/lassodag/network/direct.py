@@ -23,7 +23,7 @@ from lassodag.regression.gene_models import (
     most_correlated,
     unit_rows,
 )
-from lassodag.regression.hidden_factors import evenly_spaced, without_factors
+from lassodag.regression.hidden_factors import without_factors
 from lassodag.regression.stepwise import NEGLIGIBLE
 
 SCREEN_P = 0.005  # the lasso's edges up to this p make each target's first pool
@@ -37,7 +37,7 @@ def direct_pvalues(
     cohort: Cohort, candidates: Candidates, lasso: PValues, *, threads: int = 1
 ) -> PValues:
     """The direct test's p for each target's most promising candidates; the rest count as 1."""
-    models = GeneModels.of(cohort, candidates.order)
+    models = GeneModels.of(cohort, candidates.order, tiers=candidates.counts)
     pools = regulator_lists(lasso, lasso.log_p <= np.log(SCREEN_P))
     pools = _widened(models, candidates, pools, threads)
     models = without_factors(models, pools, threads)
@@ -87,12 +87,11 @@ def _inflation(models: GeneModels, candidates: Candidates, pools: Pools, threads
     """
 
     def squares(target: int) -> np.ndarray:
-        others = candidates.of(target)
-        others = others[evenly_spaced(len(others), _CALIBRATION_GENES)]
+        others = models.evenly_spaced(candidates.of(target), _CALIBRATION_GENES)
         residual = unit_rows(models.fit(target, pools[target])[1][None])[0]
         return (models.levels[others] @ residual) ** 2
 
-    targets = evenly_spaced(len(pools), _CALIBRATION_GENES)
+    targets = models.evenly_spaced(np.arange(len(pools)), _CALIBRATION_GENES)
     pooled = np.concatenate(map_threads(squares, targets, threads))
     if len(pooled) < _MIN_CALIBRATION_PAIRS:
         return 1.0

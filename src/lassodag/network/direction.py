@@ -33,7 +33,8 @@ def direction_support(
     if not len(target):
         return np.empty(0)
     parents = regulator_lists(direct, log_qvalues(direct.log_p, direct.total) <= np.log(_PARENT_Q))
-    models = without_factors(GeneModels.of(cohort, candidates.order), parents, threads)
+    models = GeneModels.of(cohort, candidates.order, tiers=candidates.counts)
+    models = without_factors(models, parents, threads)
 
     def support(edge: int) -> float:
         first, second = regulator[edge], target[edge]

@@ -7,6 +7,7 @@ import numpy as np
 
 from lassodag.cohort.model import Cohort
 from lassodag.parallel import map_threads
+from lassodag.regression.canonical import canonical_order
 from lassodag.regression.stepwise import NEGLIGIBLE, best_model
 
 BARRED, OPTIONAL, FORCED = 0, 1, 2  # a variable's role in `best_model`
@@ -21,20 +22,35 @@ class GeneModels:
     """Genes are in rows here, each centred and of length 1 (or 0), so that they gather quickly."""
 
     levels: np.ndarray
-    anchors: np.ndarray  # allele counts
+    anchors: np.ndarray  # allele counts, free of the covariates as the levels are
     dof: float  # samples, less the mean and the covariates
+    rank: np.ndarray  # of each gene, in a sequence that owes nothing to its name
 
     @classmethod
-    def of(cls, cohort: Cohort, genes: np.ndarray) -> "GeneModels":
-        """The given genes of the cohort, numbered from 0 as they are listed."""
+    def of(cls, cohort: Cohort, genes: np.ndarray, tiers: np.ndarray | None = None) -> "GeneModels":
+        """The given genes of the cohort, numbered from 0 as they are listed.
+
+        They are ranked by `tiers`, a number for each, and within a tier in canonical order.
+        """
         levels = unit_rows(cohort.expression.T[genes])
-        anchors = np.zeros(levels.shape) if cohort.genotypes is None else cohort.genotypes.T[genes]
-        return cls(levels, unit_rows(anchors), len(cohort.samples) - 1.0 - cohort.lost_dof)
+        if cohort.genotypes is None:
+            anchors = np.zeros(levels.shape)
+        else:
+            anchors = unit_rows(cohort.without_covariates(cohort.genotypes[:, genes]).T)
+        canonical = np.argsort(canonical_order(cohort))[genes]
+        sequence = np.lexsort([canonical] if tiers is None else [canonical, tiers])
+        dof = len(cohort.samples) - 1.0 - cohort.lost_dof
+        return cls(levels, anchors, dof, np.argsort(sequence))
 
     @property
     def penalty(self) -> float:
         """The price of a predictor: about the most that one of the genes would gain by chance."""
         return float(np.log(max(len(self.levels), np.sqrt(self.dof), 2)))
+
+    def evenly_spaced(self, genes: np.ndarray, at_most: int) -> np.ndarray:
+        """A sample of the genes, spread over their ranks."""
+        places = np.linspace(0, len(genes) - 1, min(len(genes), at_most)).round().astype(int)
+        return genes[np.argsort(self.rank[genes])[places]]
 
     def variables(self, gene: int, pool: np.ndarray) -> np.ndarray:
         return np.vstack([self.levels[gene], self.anchors[gene], self.levels[pool]])

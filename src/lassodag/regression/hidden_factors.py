@@ -6,6 +6,7 @@ gene's regulators leave unexplained. Regulators and factors are then fitted in t
 some genes are chosen merely as proxies for a factor.
 """
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -32,7 +33,7 @@ def without_factors(models: GeneModels, pools: Pools, threads: int) -> GeneModel
     if not len(factors):
         return models
     levels, anchors = map_threads(adjust, [models.levels, models.anchors], threads)
-    return GeneModels(levels, anchors, models.dof - len(factors))
+    return replace(models, levels=levels, anchors=anchors, dof=models.dof - len(factors))
 
 
 def hidden_factors(models: GeneModels, pools: Pools, threads: int) -> np.ndarray:
@@ -44,18 +45,14 @@ def hidden_factors(models: GeneModels, pools: Pools, threads: int) -> np.ndarray
     factors = np.empty((0, models.levels.shape[1]))
     if len(pools) < _MIN_GENES:
         return factors
+    genes = models.evenly_spaced(np.arange(len(pools)), _MAX_GENES)
     for margin in _ABOVE_NOISE:
-        genes = evenly_spaced(len(pools), _MAX_GENES)
         residuals = unit_rows(np.array(map_threads(partial(residual, factors), genes, threads)))
         # Through map_threads for its single BLAS thread, which makes the result repeatable.
         [factors] = map_threads(partial(_components, dof=models.dof, margin=margin), [residuals], 1)
         if not len(factors):
             break
     return factors
-
-
-def evenly_spaced(total: int, at_most: int) -> np.ndarray:
-    return np.linspace(0, total - 1, min(total, at_most)).round().astype(int)
 
 
 def _components(rows: np.ndarray, dof: float, margin: float) -> np.ndarray:

@@ -10,6 +10,7 @@ from scipy.sparse import csr_array
 from lassodag.cohort.model import Cohort
 from lassodag.order.candidates import Candidates
 from lassodag.order.refine.annealing import anneal, landscape_of
+from lassodag.regression.canonical import canonical_order
 from lassodag.regression.gene_models import GeneModels, Pools, joined, most_correlated, unit_rows
 from lassodag.regression.hidden_factors import without_factors
 
@@ -30,9 +31,10 @@ def refined_candidates(
     cohort: Cohort, start: Candidates | None, *, seed: int = 0, threads: int = 1
 ) -> Candidates:
     """Reorder the genes that `start` orders completely; genes that are only targets stay put."""
+    genes = canonical_order(cohort)  # random numbers are dealt to the genes in this sequence
     if start is None:
-        start = Candidates.complete(np.arange(len(cohort.genes)))
-    movable = np.sort(start.order[: _count_movable(cohort, start)])
+        start = Candidates.complete(genes)
+    movable = genes[np.isin(genes, start.order[: _count_movable(cohort, start)])]
     if caveat := _NOTHING_MOVES if len(movable) < 2 else refinement_caveat(cohort):
         warnings.warn(caveat, stacklevel=2)
     if len(movable) < 2:
