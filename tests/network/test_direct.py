@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy import stats
+from support.least_squares import Regressions, residual
 from support.truth import as_listed, cohort_of, direct_test, edges_at, rss
 
 from lassodag.datasets.linear import simulate_cohort
@@ -34,6 +35,37 @@ def test_p_is_twice_the_weakest_least_squares_test(lost_dof):
     expected = 2 * stats.f.sf((ratio - 1) * dof, 1, dof)
     assert p_of(direct, 0, 2) == pytest.approx(expected, rel=1e-6, abs=0)
     assert p_of(direct, 1, 2) > 0.05
+
+
+def test_a_stand_in_for_two_regulators_fails_against_the_model_without_it():
+    rng = np.random.default_rng(0)
+    first, second, blur, noise = rng.normal(size=(4, 200))
+    anchors = rng.binomial(2, 0.3, (4, 200))
+    columns = [first, second, first + second + 0.05 * blur, first + second + noise]
+    cohort = cohort_of(columns, anchors)
+    fits = Regressions(cohort.expression, cohort.genotypes, cohort.basis)
+    assert fits.best(3, range(3))[1] == (2,)
+    found = p_of(direct_test(cohort, as_listed(cohort)), 2, 3)
+    assert found == pytest.approx(fits.direct_p(3, range(3))[2])
+    assert found > 0.05
+
+
+def test_genomic_control_divides_the_degrees_of_freedom_by_the_inflation():
+    rng = np.random.default_rng(0)
+    levels = rng.normal(size=(46, 200)) * np.repeat([1, 3], 100)
+    levels[1] += 0.5 * levels[0]
+    cohort = cohort_of(levels, rng.binomial(2, 0.3, levels.shape))
+    x, anchors = cohort.expression, cohort.genotypes
+    fits, squares = Regressions(x, anchors, cohort.basis), []
+    for target in range(1, 46):
+        closest = np.argsort(np.abs(x[:, target] @ x[:, :target]))[-6:]
+        chosen = list(fits.best(target, closest)[1])
+        left = stats.zscore(residual(x[:, target], anchors[:, target], x[:, chosen]))
+        squares += list((left @ x[:, :target] / 200) ** 2)
+    inflation = np.median(squares) / stats.beta.median(0.5, 198 / 2)
+    assert inflation > 1.2
+    found = p_of(direct_test(cohort, as_listed(cohort)), 0, 1)
+    assert np.log(found) == pytest.approx(np.log(fits.direct_p(1, [0], inflation)[0]), rel=0.02)
 
 
 def test_linked_anchors_make_no_edge():

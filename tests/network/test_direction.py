@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from support.least_squares import Regressions
 from support.truth import as_listed, cohort_of, direct_test, edges_at, rss
 
 from lassodag.datasets.linear import simulate_cohort
@@ -25,6 +26,20 @@ def test_it_is_the_likelihood_ratio_with_both_anchors():
     assert expected > 2
     cohort = cohort_of([cause, effect], [first, second])
     assert support_of(cohort, [0, 1], [1, 0]) == pytest.approx([expected, -expected])
+
+
+def test_a_hidden_factor_is_in_both_models():
+    rng = np.random.default_rng(0)
+    anchors, factor = rng.binomial(2, 0.4, (150, 400)), rng.normal(size=400)
+    levels = anchors + 0.8 * factor + rng.normal(size=anchors.shape)
+    levels[1] += 0.6 * levels[0] - 2 * factor
+    cohort = cohort_of(levels, anchors)
+    known, ignored = (
+        Regressions(cohort.expression, cohort.genotypes, given).direction_support(0, 1, [])
+        for given in (factor[:, None], cohort.basis)
+    )
+    assert ignored < known / 2
+    assert support_of(cohort, [0], [1])[0] == pytest.approx(known, rel=0.05)
 
 
 def test_a_shared_anchor_or_none_gives_no_preference():

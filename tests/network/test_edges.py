@@ -13,6 +13,7 @@ from lassodag.network.coefficients import joint_coefficients
 from lassodag.network.direct import direct_pvalues
 from lassodag.network.graphml import require_whole_graphml, write_graphml
 from lassodag.network.multiple_testing import log_qvalues
+from lassodag.network.pvalues import PValues
 from lassodag.network.regressions import lasso_pvalues
 from lassodag.order.candidates import Candidates
 
@@ -61,6 +62,17 @@ def test_paths_go_no_further_than_needed():
     simulation = simulate_cohort("weak", 80, 150, seed=2)
     lasso = lasso_pvalues(simulation.cohort, Candidates.complete(simulation.order), max_p=0.02)
     assert far_enough(lasso, 0.05, walk_to=pytest.fail) is lasso
+
+
+def test_paths_go_on_while_the_ratio_is_near_enough_to_return():
+    """At the first bound the ratio is 1.9 times the rate, and a cluster lies just beyond it."""
+    p = np.r_[np.full(52, 1e-8), np.full(100, 0.0011)]
+
+    def walk_to(bound):
+        return PValues.from_targets([(1, np.arange(152), np.log(p))], np.array([0, 5000]), bound)
+
+    assert len(walk_to(0.001).discoveries(0.05)[0]) == 52
+    assert len(far_enough(walk_to(0.001), 0.05, walk_to).discoveries(0.05)[0]) == 152
 
 
 def test_direct_evidence_selects_by_its_own_qvalue():
