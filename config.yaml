@@ -4,7 +4,7 @@
 # With no cohort below, the paper's Geuvadis data are used:
 #   full     download all 3,172 genes
 #   bundled  the 1,000 genes that are installed already
-#   auto     full, or bundled if the host cannot be reached
+#   auto     full, or bundled if the host cannot be reached or refuses
 geuvadis: auto
 
 # Your own cohort, with its files as they are. Remove the # from "cohort:" and the lines you need.

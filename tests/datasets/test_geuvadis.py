@@ -4,7 +4,9 @@ import gzip
 import hashlib
 import socket
 import threading
+import time
 from collections import Counter
+from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
@@ -13,7 +15,7 @@ import pytest
 from scipy.stats import norm, rankdata
 
 from lassodag.cohort.ranks import rank_normalize
-from lassodag.datasets.download import answers, git_blob_hash
+from lassodag.datasets.download import git_blob_hash
 from lassodag.datasets.geuvadis import describe_source, geuvadis_cohort
 from lassodag.errors import InputError
 
@@ -38,7 +40,10 @@ class Handler(BaseHTTPRequestHandler):
         faults = self.server.faults.get(name)
         fault = faults.pop(0) if faults else None
         content = b"something else" if fault == "wrong" else FILES[name]
-        self.send_response(503 if fault == "busy" else 200)
+        status, wait = fault if isinstance(fault, tuple) else (200, None)
+        self.send_response(status)
+        if wait:
+            self.send_header("Retry-After", wait)
         self.send_header("Content-Length", str(len(content)))
         self.end_headers()
         self.wfile.write(content[:10] if fault == "cut" else content)
@@ -88,7 +93,7 @@ def test_the_anchored_rows_are_downloaded_and_joined(server, tmp_path, mode):
 
 
 def test_broken_transfers_are_tried_again(server, tmp_path):
-    server.faults["dt2.csv.gz"] = ["cut", "busy"]
+    server.faults["dt2.csv.gz"] = ["cut", (503, None)]
     geuvadis_cohort("full", tmp_path, server.url, HASHES)
     assert server.requests["dt2.csv.gz"] == 3
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == FILES
@@ -121,9 +126,38 @@ def test_without_a_host_only_auto_goes_on(dead_port, tmp_path):
         geuvadis_cohort("full", tmp_path, url_of(dead_port))
 
 
-def test_a_silent_host_counts_as_unreachable(dead_port):
+def test_a_silent_host_counts_as_unreachable(dead_port, tmp_path, monkeypatch):
+    monkeypatch.setattr("lassodag.datasets.download._QUICK_REPLY", 0.2)
     dead_port.listen()
-    assert not answers(url_of(dead_port), seconds=0.2)
+    with pytest.warns(UserWarning, match="cannot be reached"):
+        assert geuvadis_cohort("auto", tmp_path, url_of(dead_port)).source == "geuvadis_bundled"
+
+
+@pytest.mark.parametrize(
+    ("name", "fault", "requests", "message"),
+    [
+        ("dt1.csv.gz", (403, None), 1, "403"),
+        ("dgt.csv.gz", (404, None), 1, "404"),
+        ("dt1.csv.gz", (503, "soon"), 4, "503"),
+        ("dt1.csv.gz", (429, "3600"), 1, "asks to wait 60 minutes"),
+    ],
+)
+def test_after_a_refusal_only_auto_goes_on(server, tmp_path, name, fault, requests, message):
+    server.faults[name] = [fault] * 9
+    with pytest.warns(UserWarning, match=f"{message}.*bundled genes are used"):
+        assert geuvadis_cohort("auto", tmp_path, server.url, HASHES).source == "geuvadis_bundled"
+    assert server.requests[name] == requests
+    with pytest.raises(InputError, match=f"{message}.*by hand"):
+        geuvadis_cohort("full", tmp_path, server.url, HASHES)
+
+
+def test_the_wait_that_the_host_asks_for_is_kept(server, tmp_path, monkeypatch):
+    pauses = []
+    monkeypatch.setattr("time.sleep", pauses.append)
+    date = formatdate(time.time() + 100, usegmt=True)
+    server.faults["dt1.csv.gz"] = [(429, "7"), (503, date), (403, "20")]
+    assert geuvadis_cohort("auto", tmp_path, server.url, HASHES).source == "geuvadis_full"
+    assert pauses == [7, pytest.approx(95, abs=5), 20]
 
 
 def test_the_hash_is_gits(tmp_path):

@@ -8,7 +8,7 @@ properties:
     description: >-
       Which Geuvadis data to use when `cohort.expression` is not set. `full` downloads the paper's
       3,172 genes, `bundled` takes the 1,000 that the `findr` package ships, and `auto` falls back
-      from the first to the second if the host cannot be reached.
+      from the first to the second if the host cannot be reached or refuses.
   geuvadis_url:
     type: [string, "null"]
     pattern: "^https?://"

@@ -13,7 +13,7 @@ from findr.examples import load_geuvadis_data
 
 from lassodag.cohort.model import Cohort, places_array
 from lassodag.cohort.ranks import rank_normalize
-from lassodag.datasets.download import answers, check_hash, download
+from lassodag.datasets.download import UnavailableError, check_hash, download
 from lassodag.errors import InputError
 
 URL = (
@@ -40,15 +40,20 @@ def geuvadis_cohort(
     for name in hashes.keys() - missing:
         check_hash(folder / name, hashes[name], str(folder / name), "Delete or replace it.")
     url = (url or URL).rstrip("/")
-    if mode == "auto" and missing and not answers(f"{url}/{missing[0]}"):
+    try:
+        for name in missing:
+            is_first_try = mode == "auto" and name == missing[0]
+            download(f"{url}/{name}", folder / name, hashes[name], may_be_offline=is_first_try)
+    except UnavailableError as error:
+        if mode != "auto":
+            raise
+        lacking = ", ".join(name for name in missing if not (folder / name).exists())
         warnings.warn(
-            f"{url} cannot be reached, so the 1,000 bundled genes are used. For all 3,172, set "
-            f"`geuvadis: full`, and either go online or place {', '.join(missing)} in {folder}.",
+            f"{error.problem}, so the 1,000 bundled genes are used. For all 3,172, set "
+            f"`geuvadis: full`, and either try again later or place {lacking} in {folder}.",
             stacklevel=2,
         )
         return bundled_cohort()
-    for name in missing:
-        download(f"{url}/{name}", folder / name, hashes[name])
     return _full_cohort(folder)
 
 
