@@ -51,6 +51,14 @@ def test_init_overwrites_nothing(tmp_path, capsys):
     assert "exists already" in capsys.readouterr().err
 
 
+def test_the_example_passes_the_check_and_is_not_written_twice(capsys):
+    assert cli.main(["init", "--example"]) == 0
+    assert cli.main(["check"]) == 0
+    assert "The inputs are ready" in capsys.readouterr().out
+    assert cli.main(["init", "--example"]) == 2
+    assert "would replace" in capsys.readouterr().err
+
+
 def test_check_gives_the_account_and_the_estimate_and_writes_nothing(tmp_path, capsys):
     Project(tmp_path)
     assert cli.main(["check", "--config", "fdr=0.1"]) == 0

@@ -23,7 +23,9 @@ _EXIT_CODES = """exit codes:
 
 _RUN_EXAMPLES = """targets:
   network     the network and report.html
-  paper       also the paper's figures and tables (the default)
+  causal      edges with a probability of being causal, and report.html
+  paper       the network, and the paper's figures and tables
+  all         network, causal and paper (the default)
   validation  error rates on simulated truth, and replication in the cohort
 
 Other arguments go to Snakemake. Name targets before its options:
@@ -53,7 +55,10 @@ def _parser() -> argparse.ArgumentParser:
             **more,  # type: ignore[arg-type]
         )
 
-    add("init", "write a commented config.yaml here, unless there is one")
+    init = add("init", "write a commented config.yaml here, unless there is one")
+    init.add_argument(
+        "--example", action="store_true", help="write a small simulated cohort and its config"
+    )
     check = add("check", "read and match the inputs, and estimate time and memory")
     add_config_options(check)
     run = add(
@@ -89,7 +94,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 130
 
 
-def _init(_: argparse.Namespace) -> int:
+def _init(args: argparse.Namespace) -> int:
+    if args.example:
+        from lassodag.datasets.example_files import write_example
+
+        print(f"Wrote {', '.join(write_example(Path()))}. Next: lassodag check")
+        return 0
     template = (WORKFLOW_FOLDER / "config.yaml").read_bytes()
     try:
         with Path("config.yaml").open("xb") as file:

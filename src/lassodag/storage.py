@@ -6,11 +6,12 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
-
-import numpy as np
+from typing import TYPE_CHECKING, Any
 
 from lassodag.errors import UnreadableResultError
+
+if TYPE_CHECKING:  # records need no numpy, and `lassodag --help` should not wait for it
+    import numpy as np
 
 FORMAT_VERSION = 2
 _READABLE = ("1", "2")  # format 2 only adds fields, which the loaders do without
@@ -36,12 +37,16 @@ def write_text(path: str | Path, text: str) -> None:
 
 def save_arrays(path: str | Path, kind: str, **arrays: Any) -> None:
     """Write an .npz archive, stamped with what it holds and the format version."""
+    import numpy as np
+
     with atomic_path(path) as scratch, scratch.open("wb") as file:
         np.savez(file, format=f"lassodag/{kind}", format_version=FORMAT_VERSION, **arrays)
 
 
-def load_arrays(path: str | Path, kind: str) -> dict[str, np.ndarray]:
+def load_arrays(path: str | Path, kind: str) -> dict[str, "np.ndarray"]:
     """Read what `save_arrays` wrote; the archive's checksums catch damage."""
+    import numpy as np
+
     try:
         with Path(path).open("rb") as file, np.lib.npyio.NpzFile(file) as archive:
             arrays = {name: archive[name] for name in archive.files}
