@@ -17,6 +17,7 @@ dependencies:
   - pandas>=2.2
   - psutil>=6.0
   - pyarrow>=17.0
+  - pyvis>=0.3.2,<0.4
   - pyyaml>=6.0
   - scikit-learn>=1.6
   - scipy>=1.14

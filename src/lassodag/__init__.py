@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from lassodag.network.inference import infer_network as infer_network
     from lassodag.order.findr.greedy import greedy_order as greedy_order
     from lassodag.order.findr.pairwise import pij_gassist as pij_gassist
+    from lassodag.report.evidence_plot import plot_evidence as plot_evidence
 
 __version__ = "1.0.0"
 
@@ -31,6 +32,7 @@ _HOMES = {
     "load_dataset": "datasets.loading",
     "ordered_pvalues": "lasso.ordered",
     "pij_gassist": "order.findr.pairwise",
+    "plot_evidence": "report.evidence_plot",
     "selective_inference": "lasso.selective",
 }
 __all__ = list(_HOMES)

@@ -1,21 +1,31 @@
-"""A small run's folder for the report to read, and a headless browser to open the page in."""
-
-import html
-import json
-import os
-import re
-import shutil
-import subprocess
-from pathlib import Path
+"""A small run's folder for the report to read."""
 
 import numpy as np
 import pandas as pd
-import pytest
 
-from lassodag.storage import FORMAT_VERSION
+from lassodag.cohort.model import Cohort, places_array
+from lassodag.storage import save_record
 from lassodag.tables import write_table
 
 AWKWARD_NAMES = ["<b>&", "$x$", "=A1", "</script>", "MF(ALPHA)1", "NA", "001", "<!--", '{{7*7}}"']
+SAMPLES = 200
+
+
+def made_up_cohort(genes, symbols=None):
+    """Each gene follows its anchor. They lie on two chromosomes, 10 Mb apart."""
+    rng = np.random.default_rng(0)
+    genotypes = rng.binomial(2, 0.4, (SAMPLES, len(genes))).astype(np.int8)
+    levels = genotypes + rng.standard_normal(genotypes.shape)
+    places = [(str(1 + n % 2), 10**7 * (n + 1), 10**7 * (n + 1)) for n in range(len(genes))]
+    return Cohort(
+        genes=np.array(genes),
+        samples=np.array([f"person{number}" for number in range(SAMPLES)]),
+        expression=(levels - levels.mean(axis=0)) / levels.std(axis=0),
+        genotypes=genotypes,
+        anchors=np.array([f"rs{number}" for number in range(len(genes))]),
+        symbols=None if symbols is None else np.array(symbols),
+        positions=places_array(places),
+    )
 
 
 def edge_table(genes, count, seed=0):
@@ -37,13 +47,27 @@ def edge_table(genes, count, seed=0):
             "q_direct": 10 ** (log10_p / 4 + 1),
             "direction_support": rng.uniform(size=count),
             "shared_anchor": np.arange(count) == 1,
+            "neighbors": np.arange(count) % 7 == 2,
         }
     )
 
 
-def write_run(root, edges, name="demo", warnings=(), evidence="lasso"):
-    """The files that the `network` target leaves."""
-    write_table(edges, root / "network" / "edges.tsv")
+def pair_table(*rows):
+    """From rows of regulator, target, probability and verdict."""
+    pairs = pd.DataFrame(rows, columns=["regulator", "target", "probability", "verdict"])
+    numbers = {"effect": -0.5, "effect_se": 0.1, "anchor_z": -6.0, "cis_z": 12.0}
+    return pairs.assign(
+        probability_reverse=0.0,
+        **numbers,
+        neighbors=pairs["verdict"] == "neighbours",
+        locus="",
+        candidates="",
+    )
+
+
+def write_run(root, cohort, edges=None, pairs=None, name="demo", warnings=()):
+    """The files that the `network` and `causal` targets leave. Returns the parts."""
+    cohort.save(root / "store" / "cohort.npz")
     tables = {
         "summary": {"item": ["genes kept", "samples kept"], "value": [60, 2]},
         "notes": {"level": ["info", "warning"], "message": ["Matched by ID.", "Heavy ties."]},
@@ -53,65 +77,41 @@ def write_run(root, edges, name="demo", warnings=(), evidence="lasso"):
             "reason": ["", "", "no anchor (p = 0.2)", "no anchor"],
         },
         "samples": {"sample": ["01", "02"], "status": ["kept", "kept"], "reason": ["", ""]},
+        "checks": {
+            "check": ["mixups"],
+            "title": ["Mix-ups"],
+            "status": ["not run"],
+            "message": ["Too few anchors."],
+        },
     }
     for table, columns in tables.items():
         write_table(pd.DataFrame(columns), root / "cohort" / f"{table}.tsv")
-    provenance = {
-        "format": "lassodag/provenance",
-        "format_version": FORMAT_VERSION,
-        "versions": {"lassodag": "1.0.0"},
-        "config": {"fdr": 0.05, "cohort": {"expression": "<u>.tsv"}},
-        "inputs": {"<u>.tsv": "ab" * 32},
-        "cohort": {
-            "name": name,
-            "source": "files",
-            "description": "A made-up cohort.",
-            "genes": 60,
-            "samples": 2,
-        },
-        "network": {
+    summaries = {}
+    if edges is not None:
+        write_table(edges, root / "network" / "edges.tsv")
+        summaries["network"] = {
             "order": "findr",
-            "evidence": evidence,
-            "fdr": 0.05,
+            "evidence": "lasso",
             "candidates": 1770,
             "edges": len(edges),
             "bonferroni_edges": len(edges) // 2,
-            "max_p": 0.05,
-            "warnings": list(warnings),
-        },
-    }
-    (root / "network" / "provenance.json").write_text(json.dumps(provenance), encoding="utf-8")
-
-
-def in_browser(page: Path, script: str, scratch: Path):
-    """What `script`, the body of a JavaScript function, returns when run on a copy of the page."""
-    browser = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
-    if browser is None:
-        pytest.skip("needs Chromium on PATH")
-    driver = f"""<script>
-        addEventListener("load", () => {{
-          let result;
-          try {{ result = (() => {{ {script} }})(); }} catch (error) {{ result = error.stack; }}
-          document.body.innerHTML = "<output></output>";
-          document.body.firstChild.textContent = JSON.stringify(result);
-        }});</script></body>"""
-    copy = scratch / "driven.html"
-    copy.write_text(page.read_text(encoding="utf-8").replace("</body>", driver), encoding="utf-8")
-    command = [
-        browser,
-        "--headless",
-        "--disable-gpu",
-        "--disable-quic",
-        "--no-first-run",
-        "--disable-background-networking",
-        "--disable-component-update",
-        "--disable-sync",
-        f"--user-data-dir={scratch / 'browser'}",
-        *(["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []),
-        "--dump-dom",
-        copy.as_uri(),
-    ]
-    dom = subprocess.run(command, capture_output=True, check=True, timeout=120).stdout.decode()
-    result = json.loads(html.unescape(re.search("<output>(.*)</output>", dom, re.DOTALL)[1]))
-    assert not isinstance(result, str), result
-    return result
+        }
+    if pairs is not None:
+        write_table(pairs, root / "causal" / "pairs.tsv")
+        summaries["causal"] = {
+            "edges": int((pairs["verdict"] == "causal").sum()),
+            "estimated_fdr": 0.031,
+            "strong_anchors": 41,
+            "statement": ["Decoys say little is false."],
+        }
+    for part, summary in summaries.items():
+        save_record(
+            root / part / "provenance.json",
+            "provenance",
+            versions={"lassodag": "1.1.0"},
+            config={"fdr": 0.05, "cohort": {"expression": "<u>.tsv"}},
+            inputs={"<u>.tsv": "ab" * 32},
+            cohort={"name": name, "description": "Made up.", "genes": 60, "samples": SAMPLES},
+            **{part: summary | {"fdr": 0.05, "warnings": list(warnings)}},
+        )
+    return list(summaries)

@@ -15,23 +15,29 @@ class AccountView:
     warnings: list[str]
     notes: list[str]
     fates: Table  # how many genes and samples met each fate, and why
+    dropped_genes: dict[str, str]  # with the reason
 
 
 def read_account(folder: Path) -> AccountView:
     notes = read_result(folder / "notes.tsv", ["level", "message"])
     is_warning = notes["level"] == "warning"
+    tables = {
+        kind: read_result(folder / f"{kind}s.tsv", [kind, "status", "reason"])
+        for kind in ("gene", "sample")
+    }
+    dropped = tables["gene"][tables["gene"]["status"] == "dropped"]
     return AccountView(
         summary=read_result(folder / "summary.tsv").to_numpy().tolist(),
         warnings=notes["message"][is_warning].tolist(),
         notes=notes["message"][~is_warning].tolist(),
-        fates=_fates(folder),
+        fates=_fates(tables),
+        dropped_genes=dict(zip(dropped["gene"], dropped["reason"], strict=True)),
     )
 
 
-def _fates(folder: Path) -> Table:
+def _fates(tables: dict[str, pd.DataFrame]) -> Table:
     rows = []
-    for kind in ("gene", "sample"):
-        table = read_result(folder / f"{kind}s.tsv", [kind, "status", "reason"])
+    for kind, table in tables.items():
         reasons = [reason.split(" (")[0] for reason in table["reason"]]  # less a row's particulars
         groups = table.assign(reason=reasons).groupby(["status", "reason"])[kind]
         for (status, reason), names in sorted(groups, key=lambda group: -len(group[1])):

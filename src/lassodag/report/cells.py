@@ -67,7 +67,7 @@ def probability(value: float) -> str:
 
 def power_of_ten(exponent: float) -> str:
     """10 ** exponent, also where that underflows."""
-    if exponent > -300 or math.isinf(exponent):
+    if exponent > -300 or not math.isfinite(exponent):
         return probability(10**exponent)
     mantissa, shift = f"{10 ** (exponent % 1):.2e}".split("e")
     return f"{float(mantissa):g}e{math.floor(exponent) + int(shift)}"

@@ -2,24 +2,75 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import jinja2
+import pandas as pd
 import yaml
 
+from lassodag.cohort.model import Cohort
+from lassodag.report import explorer
 from lassodag.report.account import read_account
+from lassodag.report.checks import read_checks
 from lassodag.report.exhibits import read_part
-from lassodag.report.network import read_network
+from lassodag.report.links import KINDS, merge_links, read_causal_pairs, read_network_edges
+from lassodag.report.overview import causal_table, display_names, network_view
 from lassodag.storage import load_record, write_text
 
 
-def write_report(
-    root: str | Path, path: str | Path, parts: Sequence[str] = ("paper", "validation")
-) -> None:
-    """Write the page for the run in `root`. Of `parts`, it shows those that have been built."""
+def write_report(root: str | Path, path: str | Path, parts: Sequence[str]) -> None:
+    """Write the page for the run in `root`.
+
+    `parts` holds "network" or "causal" or both, and may hold "paper" and "validation".
+    """
     root = Path(root)
-    provenance = load_record(root / "network" / "provenance.json", "provenance")
-    summary = provenance["network"]
+    records = {
+        part: load_record(root / part / "provenance.json", "provenance")
+        for part in ("network", "causal")
+        if part in parts
+    }
+    run = next(iter(records.values()))
+    summaries = {part: record[part] for part, record in records.items()}
+    network, causal = summaries.get("network"), summaries.get("causal")
+    edges = read_network_edges(root / "network", network) if network else None
+    links = merge_links(edges, read_causal_pairs(root / "causal", causal) if causal else None)
+
+    cohort = Cohort.load(root / "store" / "cohort.npz")
+    names = display_names(cohort)
     account = read_account(root / "cohort")
+    warnings = [warning for summary in summaries.values() for warning in summary["warnings"]]
+    page = _template().render(
+        run=run,
+        config=yaml.safe_dump(run["config"], sort_keys=False, allow_unicode=True),
+        network=network,
+        causal=causal,
+        view=None if edges is None else network_view(edges, names),
+        strongest=causal_table(links, names),
+        measured=None,
+        warnings=list(dict.fromkeys([*account.warnings, *warnings])),
+        account=account,
+        checks=read_checks(root / "cohort"),
+        has_anchors=cohort.anchored.any(),
+        parts={part: read_part(root / part) for part in parts if part not in records},
+        **_explorer(links, cohort, account.dropped_genes),
+    )
+    write_text(path, page)
+
+
+def _explorer(links: pd.DataFrame, cohort: Cohort, dropped: dict[str, str]) -> dict[str, Any]:
+    if links.empty:
+        return {"links": {"total": 0}}
+    shown = explorer.fairly_shortened(links, explorer.MAX_LINKS)
+    kinds = {kind: int((shown["kind"] == kind).sum()) for kind in KINDS}
+    return {
+        "links": {"total": len(links), "shown": len(shown), "kinds": kinds},
+        "packed": explorer.packed_data(shown, cohort, dropped),
+        "graph_library": explorer.graph_library(),
+        "has_positions": explorer.gene_places(cohort) is not None,
+    }
+
+
+def _template() -> jinja2.Template:
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader("lassodag.report"),
         autoescape=True,
@@ -28,13 +79,4 @@ def write_report(
         lstrip_blocks=True,
     )
     templates.filters["count"] = "{:,}".format
-    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    page = templates.get_template("page.html").render(
-        run=provenance,
-        config=yaml.safe_dump(provenance["config"], sort_keys=False, allow_unicode=True),
-        warnings=list(dict.fromkeys([*summary["warnings"], *account.warnings])),
-        network=read_network(root / "network" / "edges.tsv", summary["fdr"], summary["edges"]),
-        account=account,
-        parts={name: read_part(root / name) for name in parts},
-    )
-    write_text(path, page)
+    return templates.get_template("page.html")
