@@ -7,7 +7,16 @@ from pathlib import Path
 
 
 class InputError(ValueError):
-    """Something the user can fix. The message names the file, the place and the remedy."""
+    """Something the user can fix. The message names the file, the place and the remedy.
+
+    Examples:
+        >>> import lassodag
+        >>> try:
+        ...     lassodag.greedy_order([[0, 1, 1], [0, 0, 1]])
+        ... except lassodag.InputError as error:
+        ...     print(error)
+        probabilities must be a square matrix, but has shape (2, 3).
+    """
 
 
 class UnreadableResultError(InputError):

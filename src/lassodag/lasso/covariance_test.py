@@ -15,11 +15,29 @@ def covtest(X: ArrayLike, y: ArrayLike, *, sigma: float | None = None) -> np.nda
     first min(n, k) steps of the path are tested, drops included; other columns get 1.
 
     Args:
-        X: samples by predictors.
-        y: one value for each sample.
+        X: shape (samples, predictors).
+        y: shape (samples,).
         sigma: the standard deviation of the noise; the statistic is then Exp(1). By default it is
             estimated by least squares, and the statistic is F(2, n − k). With k ≥ n − 1 that is
             impossible and it is taken as 1.
+
+    Returns:
+        The p-values, shape (predictors,).
+
+    Raises:
+        InputError: for an argument that cannot be used, with the remedy.
+
+    Examples:
+        >>> import numpy as np, lassodag
+        >>> rng = np.random.default_rng(0)
+        >>> X = rng.standard_normal((100, 20))
+        >>> y = X[:, 3] + rng.standard_normal(100)
+        >>> np.flatnonzero(lassodag.covtest(X, y) < 0.001).tolist()
+        [3]
+
+    References:
+        Lockhart, Taylor, Tibshirani and Tibshirani (2014). A significance test for the lasso.
+        Annals of Statistics 42, 413-468.
     """
     checks.require_positive(sigma, "sigma", optional=True)
     design = Design.for_regression(X, y)

@@ -23,10 +23,32 @@ def ordered_pvalues(
     A constant column gets 1 as a predictor, and gives 1 to all as a target.
 
     Args:
-        X: samples by variables, with the variables in causal order.
-        targets: the columns to explain; by default all.
-        max_p: stop early and report larger p-values as 1. Smaller ones do not change.
-        threads: how many targets to work on at once. The results do not depend on it.
+        X: shape (samples, variables), with the variables in causal order.
+        targets: the numbers of the columns to explain, from 0. By default all.
+        max_p: stop early and report larger p-values as 1. Smaller ones do not change. By default
+            there is no bound.
+        threads: how many targets to work on at once, by default 1. The result does not depend
+            on it.
+
+    Returns:
+        An array for each target, in the order of `targets`. That of column j has shape (j,).
+
+    Raises:
+        InputError: for an argument that cannot be used, with the remedy.
+
+    Examples:
+        >>> import numpy as np, lassodag
+        >>> X = np.random.default_rng(0).standard_normal((100, 5))
+        >>> X[:, 4] += X[:, 1]
+        >>> p = lassodag.ordered_pvalues(X)
+        >>> [len(row) for row in p]
+        [0, 1, 2, 3, 4]
+        >>> np.flatnonzero(p[4] < 0.001).tolist()
+        [1]
+
+    References:
+        Wang and Michoel (2017). Controlling false discoveries in Bayesian gene networks with
+        lasso regression p-values. arXiv:1701.07011.
     """
     checks.require_probability(max_p, "max_p", optional=True)
     checks.require_count(threads, "threads")

@@ -31,16 +31,36 @@ def lassopv(
     A column that never enters, or is constant, gets 1.
 
     Args:
-        X: samples by predictors.
-        y: one value for each sample.
-        null: the random predictor. "spherical" has exactly the column's variance, and "normal"
-            has it on average. "simulated" draws 10,000 spherical ones and also counts those that
-            would have entered earlier and dropped; it gives no p below 1/10,001.
-        normalize: scale the columns to equal variance first.
-        log: return natural logarithms, which do not underflow.
-        max_predictors: stop once this many columns have entered; the others get 1.
-        max_p: stop early and report larger p-values as 1. Smaller ones do not change.
-        seed: for the simulated null.
+        X: shape (samples, predictors).
+        y: shape (samples,).
+        null: the random predictor. "spherical" (the default) has exactly the column's variance,
+            and "normal" has it on average. "simulated" draws 10,000 spherical ones and also counts
+            those that would have entered earlier and dropped; it gives no p below 1/10,001.
+        normalize: scale the columns to equal variance first. By default True.
+        log: return natural logarithms, which do not underflow. By default False.
+        max_predictors: stop once this many columns have entered; the others get 1. By default the
+            whole path is walked.
+        max_p: stop early and report larger p-values as 1. Smaller ones do not change. By default
+            there is no bound.
+        seed: for the simulated null. By default 0.
+
+    Returns:
+        The p-values or their logarithms, shape (predictors,).
+
+    Raises:
+        InputError: for an argument that cannot be used, with the remedy.
+
+    Examples:
+        >>> import numpy as np, lassodag
+        >>> rng = np.random.default_rng(0)
+        >>> X = rng.standard_normal((100, 20))
+        >>> y = X[:, 3] + rng.standard_normal(100)
+        >>> np.flatnonzero(lassodag.lassopv(X, y) < 0.001).tolist()
+        [3]
+
+    References:
+        Wang and Michoel (2017). Controlling false discoveries in Bayesian gene networks with
+        lasso regression p-values. arXiv:1701.07011.
     """
     if null not in _NULLS:
         raise InputError(f"null must be one of {', '.join(map(repr, _NULLS))}, not {null!r}.")

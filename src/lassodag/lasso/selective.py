@@ -18,11 +18,30 @@ def selective_inference(
     least-squares coefficient is tested one-sided, towards its own sign. The others get 1.
 
     Args:
-        X: samples by predictors.
-        y: one value for each sample.
-        lam: the penalty λ in ‖y − Xβ‖²/2n + λ‖β‖₁.
+        X: shape (samples, predictors).
+        y: shape (samples,).
+        lam: the penalty λ in ‖y − Xβ‖²/2n + λ‖β‖₁. It has no default, and must be chosen without
+            looking at y for the p-values to be exact.
         sigma: the standard deviation of the noise. By default it is estimated by least squares
             if there are at least twice as many samples as columns, and is otherwise that of y.
+
+    Returns:
+        The p-values, shape (predictors,).
+
+    Raises:
+        InputError: for an argument that cannot be used, with the remedy.
+
+    Examples:
+        >>> import numpy as np, lassodag
+        >>> rng = np.random.default_rng(0)
+        >>> X = rng.standard_normal((100, 20))
+        >>> y = X[:, 3] + rng.standard_normal(100)
+        >>> np.flatnonzero(lassodag.selective_inference(X, y, lam=0.3) < 0.001).tolist()
+        [3]
+
+    References:
+        Lee, Sun, Sun and Taylor (2016). Exact post-selection inference, with application to the
+        lasso. Annals of Statistics 44, 907-927.
     """
     checks.require_positive(lam, "lam")
     checks.require_positive(sigma, "sigma", optional=True)

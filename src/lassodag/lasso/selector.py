@@ -19,16 +19,32 @@ class LassoPVSelector(SelectorMixin, BaseEstimator):
     that is merely correlated with a true predictor can be selected.
 
     Args:
-        fdr: the false discovery rate.
+        fdr: the false discovery rate, between 0 and 1. By default 0.05.
 
     Attributes:
-        pvalues_: one p-value for each feature.
+        pvalues_: shape (features,), set by `fit`.
+
+    Examples:
+        >>> import numpy as np, lassodag
+        >>> rng = np.random.default_rng(0)
+        >>> X = rng.standard_normal((100, 20))
+        >>> y = X[:, 3] + rng.standard_normal(100)
+        >>> selector = lassodag.LassoPVSelector(fdr=0.01).fit(X, y)
+        >>> selector.get_support(indices=True).tolist()
+        [3]
+        >>> selector.transform(X).shape
+        (100, 1)
+
+    References:
+        Wang and Michoel (2017). Controlling false discoveries in Bayesian gene networks with
+        lasso regression p-values. arXiv:1701.07011.
     """
 
     def __init__(self, *, fdr: float = 0.05) -> None:
         self.fdr = fdr
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> "LassoPVSelector":
+        """Compute the p-values from X, shape (samples, features), and y, shape (samples,)."""
         checks.require_probability(self.fdr, "fdr")
         checks.require_same_order(X, y, "X and y")
         X, y = validate_data(self, X, y, y_numeric=True, ensure_min_samples=checks.MIN_SAMPLES)

@@ -26,6 +26,26 @@ def greedy_order(probabilities: ArrayLike) -> np.ndarray:
     Edges are taken by falling probability, skipping any that would close a cycle. Among equal
     probabilities, the source with the larger row sum less column sum goes first, so the order of
     the rows matters only for genes that look alike in the matrix. The diagonal is ignored.
+
+    Args:
+        probabilities: shape (genes, genes), such as `pij_gassist` returns. Any finite scores will
+            do, if a larger one means a likelier edge.
+
+    Returns:
+        The genes' numbers from first to last, shape (genes,).
+
+    Raises:
+        InputError: for an argument that cannot be used, with the remedy.
+
+    Examples:
+        >>> import numpy as np, lassodag
+        >>> probabilities = np.array([[0, 0.1, 0.7], [0.9, 0, 0.2], [0.3, 0.6, 0]])
+        >>> lassodag.greedy_order(probabilities).tolist()  # 2 → 1 would close a cycle
+        [1, 0, 2]
+
+    References:
+        Wang and Michoel (2017). Controlling false discoveries in Bayesian gene networks with
+        lasso regression p-values. arXiv:1701.07011.
     """
     matrix = finite_matrix(probabilities, "probabilities")
     genes = len(matrix)

@@ -28,11 +28,36 @@ _LARGEST_GENOTYPE = np.iinfo(np.int8).max
 def pij_gassist(genotypes: ArrayLike, expression: ArrayLike, *, threads: int = 1) -> np.ndarray:
     """The probability that gene i regulates gene j, at [i, j], in single precision.
 
-    Both matrices have samples in rows and genes in columns, matched by position. Genotype column i
-    is the anchor (best cis-eQTL) of gene i, coded 0, 1, 2, ... Expression is rank-normalised here.
+    This is Findr's combined test, which asks whether gene i and its anchor (its best cis-eQTL)
+    predict gene j. It ranks pairs, and does not tell a direct target from an indirect one. Rows
+    and columns of the two matrices are matched by position. With fewer than 56 genes the result
+    is rough, and comes with a warning.
 
-    The diagonal is 0. So are the row of a gene whose anchor does not vary, and the row and column
-    of a constant gene. With fewer than 56 genes the result is rough, and comes with a warning.
+    Args:
+        genotypes: shape (samples, genes). Column i is the anchor of gene i, coded 0, 1, 2, ...
+        expression: shape (samples, genes). It is rank-normalised here.
+        threads: by default 1. The result does not depend on it.
+
+    Returns:
+        Shape (genes, genes). The diagonal is 0. So are the row of a gene whose anchor does not
+        vary, and the row and column of a constant gene.
+
+    Raises:
+        InputError: for an argument that cannot be used, with the remedy.
+
+    Examples:
+        >>> import numpy as np, lassodag
+        >>> rng = np.random.default_rng(0)
+        >>> genotypes = rng.binomial(2, 0.3, (300, 60))
+        >>> expression = genotypes + rng.standard_normal((300, 60))
+        >>> expression[:, 1] += expression[:, 2]
+        >>> probabilities = lassodag.pij_gassist(genotypes, expression)
+        >>> bool(probabilities[2, 1] > 0.9 > probabilities[1, 2])
+        True
+
+    References:
+        Wang and Michoel (2017). Efficient and accurate causal inference with hidden confounders
+        from genome-transcriptome variation data. PLoS Computational Biology 13, e1005703.
     """
     calls, values = finite_matrix(genotypes, "genotypes"), finite_matrix(expression, "expression")
     if calls.shape != values.shape:
