@@ -49,13 +49,15 @@ def hidden_factors(models: GeneModels, pools: Pools, threads: int) -> np.ndarray
     for margin in _ABOVE_NOISE:
         residuals = unit_rows(np.array(map_threads(partial(residual, factors), genes, threads)))
         # Through map_threads for its single BLAS thread, which makes the result repeatable.
-        [factors] = map_threads(partial(_components, dof=models.dof, margin=margin), [residuals], 1)
+        [factors] = map_threads(
+            partial(clear_components, dof=models.dof, margin=margin), [residuals], 1
+        )
         if not len(factors):
             break
     return factors
 
 
-def _components(rows: np.ndarray, dof: float, margin: float) -> np.ndarray:
+def clear_components(rows: np.ndarray, dof: float, margin: float) -> np.ndarray:
     """The principal components that stand clear of the variance left after the larger ones."""
     genes, samples = rows.shape
     gram = rows @ rows.T if genes <= samples else rows.T @ rows
