@@ -6,7 +6,7 @@ channels:
   - nodefaults
 dependencies:
   - python>=3.11
-  - cyvcf2>=0.31
+  - cyvcf2>=0.33
   - jinja2>=3.1
   - jsonschema>=4.18
   - matplotlib>=3.9

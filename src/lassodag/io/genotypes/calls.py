@@ -8,6 +8,10 @@ NO_CALL = -128  # stands for NaN among int8
 UNCERTAIN = 0.25  # halfway from a whole call to a toss-up
 
 
+def as_floats(dosages: np.ndarray) -> np.ndarray:
+    return np.where(dosages == NO_CALL, np.nan, dosages) if dosages.dtype == np.int8 else dosages
+
+
 def hard_calls(dosages: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Calls from 0, and the share that was missing, for variants in rows.
 

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
+from lassodag.io.genotypes.calls import as_floats
 from lassodag.io.genotypes.selection import Matching, Selection
 from lassodag.io.genotypes.variant import Dosages, Variant, Wanted
 from lassodag.io.genotypes.variants import Variants
@@ -22,6 +23,7 @@ class GenotypeFile:
 
     path: str
     spellings: list[list[str]]  # the samples' IDs, then other ways to name the same samples
+    flaw = ""  # a sentence or two, if the calls look damaged in a known way
 
     @property
     def random_access(self) -> bool:
@@ -46,11 +48,16 @@ class GenotypeFile:
         """How many variants each chromosome has."""
         return count_by_scanning(self)
 
+    def chromosomes(self) -> Collection[str]:
+        """All that have variants, and perhaps others."""
+        return self.census()
+
 
 def in_blocks(stream: Dosages, samples: int) -> DosageBlocks:
     while batch := list(itertools.islice(stream, max(1, _STREAMED_CALLS // samples))):
         variants, dosages = zip(*batch, strict=True)
-        yield Variants.of(variants), np.array(dosages)
+        whole = all(row.dtype == np.int8 for row in dosages)
+        yield Variants.of(variants), np.array(dosages if whole else [*map(as_floats, dosages)])
 
 
 def count_by_scanning(file: GenotypeFile) -> Counter[str]:

@@ -19,7 +19,7 @@ from lassodag.io.genotypes.plink.pgen import PgenFile
 from lassodag.io.genotypes.selection import InRegions, Matching, Region, Selection
 from lassodag.io.genotypes.variant import Variant, Wanted, make_variant
 from lassodag.io.genotypes.variants import Variants
-from lassodag.io.genotypes.vcf import VcfFile
+from lassodag.io.genotypes.vcf.file import VcfFile
 from lassodag.io.log import ReadLog
 from lassodag.io.options import ReadOptions
 from lassodag.io.tables.lines import first_bytes
@@ -34,7 +34,7 @@ def open_genotypes(
         plink = PgenFile if files[0].endswith(".pgen") else BedFile
         return plink(files[0], files[1], files[2], options)
     if first_bytes(path, 16).startswith((b"##fileformat=VCF", b"BCF\x02")):
-        return VcfFile(path)
+        return VcfFile(path, options.log)
     if Path(path.lower().removesuffix(".gz")).suffix in _CONVERT_WITH_PLINK:
         raise InputError(
             f"{path} is in a format that is not read. Convert it with plink2 --make-pgen."
@@ -76,9 +76,18 @@ class Genotypes:
             counts[self.aliases.get(chromosome, chromosome)] += count
         return dict(counts)
 
+    @property
+    def flaw(self) -> str:
+        """What may explain why few variants are usable."""
+        return next((file.flaw for file, _ in self.files if file.flaw), "")
+
+    def _chromosomes(self) -> set[str]:
+        placed = {chromosome for chromosome, _ in self.places.values()}
+        return placed or {name for file, _ in self.files for name in file.chromosomes()}
+
     def named_like(self, chromosomes: Collection[str], log: ReadLog) -> "Genotypes":
         """With PLINK's 23, XY and the like under the names that the genes' positions use."""
-        aliases = find_aliases(chromosomes, self.census)
+        aliases = find_aliases(chromosomes, self._chromosomes)
         if aliases:
             pairs = ", ".join(f"{old} as {new}" for old, new in sorted(aliases.items()))
             log.info(f"{self.name}: read chromosome {pairs}, as PLINK names them.")

@@ -1,0 +1,203 @@
+"""A VCF or BCF file, read through its index where it has one."""
+
+import itertools
+import re
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator
+from contextlib import closing
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import cyvcf2
+import numpy as np
+from cyvcf2.cyvcf2 import set_htslib_log_level
+
+from lassodag.errors import InputError
+from lassodag.io.annotations.positions import chromosome_name
+from lassodag.io.chunks import Progress, read_chunks
+from lassodag.io.genotypes.calls import as_floats
+from lassodag.io.genotypes.file import DosageBlocks, GenotypeFile, in_blocks
+from lassodag.io.genotypes.selection import Region, Selection
+from lassodag.io.genotypes.variant import Dosages, Variant, Wanted, make_variant
+from lassodag.io.genotypes.vcf.index import Index, index_paths, read_index
+from lassodag.io.genotypes.vcf.records import dosages_of
+from lassodag.io.log import ReadLog
+from lassodag.io.tables.lines import first_bytes, require_complete
+
+_QUIET = 0
+_RECORDS_SURVEYED = 200
+_OTHER_COMPRESSIONS = {b"BZh": "bzip2", b"\xfd7z": "xz", b"\x28\xb5\x2f": "zstd"}
+_LEADING_PHASE = re.compile(rb"\t[|/][\d.]")
+_LAST_POSITION = 2**31 - 1
+_WORTH_AN_INDEX_BYTES = 10**8
+
+
+class VcfFile(GenotypeFile):
+    """A record gives one variant for each ALT allele. FILTER is not applied."""
+
+    def __init__(self, path: str, log: ReadLog) -> None:
+        self.path = path
+        require_complete(path)
+        with Path(path).open("rb") as file:
+            if program := _OTHER_COMPRESSIONS.get(file.read(3)):
+                raise InputError(
+                    f"{path} is a VCF compressed with {program}, and only gzip and bgzip are read. "
+                    f"Convert it: {program} -dc FILE | bgzip > genotypes.vcf.gz"
+                )
+        try:
+            with closing(self._open()) as vcf:
+                self.spellings = [list(vcf.samples)]
+                self._contigs = _declared_contigs(vcf)
+        except UnicodeDecodeError:
+            raise InputError(
+                f"{path} has sample IDs that are not UTF-8. Save it as UTF-8."
+            ) from None
+        if not self.spellings[0]:
+            raise InputError(f"{path} lists sites, and no samples. Use the VCF with the genotypes.")
+        self._survey(log)
+        self._note_index(log)
+
+    @cached_property
+    def _index(self) -> Index | None:
+        return read_index(self.path, self._contigs)
+
+    @property
+    def random_access(self) -> bool:
+        return self._index is not None
+
+    def census(self) -> Counter[str]:
+        if self._index is None:
+            return Counter(chromosome_name(record.CHROM) for record in self._records(calls=False))
+        counts: Counter[str] = Counter()
+        for contig, count in self._index.records.items():
+            counts[chromosome_name(contig)] += count
+        return counts
+
+    def chromosomes(self) -> Collection[str]:
+        if self._index is None and self._contigs:
+            return set(map(chromosome_name, self._contigs))
+        return self.census()
+
+    def read(self, samples: np.ndarray, wanted: Wanted) -> Dosages:
+        for variant, dosages in self._chosen(self._records(), samples, wanted):
+            yield variant, as_floats(dosages)
+
+    def read_blocks(self, samples: np.ndarray, selection: Selection) -> DosageBlocks:
+        records = self._records(selection.regions())
+        return in_blocks(self._chosen(records, samples, selection.wants), len(samples))
+
+    def _chosen(self, records: Iterator[Any], samples: np.ndarray, wanted: Wanted) -> Dosages:
+        for record in records:
+            for allele, alt in enumerate(record.ALT or [""], 1):
+                if wanted(variant := _variant(record, alt)):
+                    yield variant, dosages_of(record, allele, self.path).take(samples)
+
+    def _open(self, calls: bool = True) -> Any:
+        set_htslib_log_level(_QUIET)  # it warns of every contig that the header omits
+        try:
+            # An absolute path, as htslib would take some relative ones for URLs.
+            path = str(Path(self.path).resolve())
+            return cyvcf2.VCF(path, samples=None if calls else [])
+        except Exception as error:  # cyvcf2 raises nothing more specific
+            raise InputError(
+                f"{self.path} has no valid VCF header ({str(error).strip()}). It needs "
+                "##fileformat, a #CHROM line split by tabs, and no sample ID twice."
+            ) from None
+
+    def _records(self, regions: list[Region] | None = None, calls: bool = True) -> Iterator[Any]:
+        """Those in the regions, and without an index all others too."""
+        last, progress = None, Progress(self.path)
+        with closing(self._open(calls)) as vcf:
+            indexed = regions is not None and self._index
+            records = _fetched(vcf, self._index, regions) if indexed else vcf  # type: ignore[arg-type]
+            for count in itertools.count(1):
+                try:
+                    record = next(records)
+                except StopIteration:
+                    return
+                except Exception:
+                    raise self._damage(last) from None
+                if record.ALT or record.FORMAT:  # else an empty line, whose ID crashes cyvcf2
+                    last = record
+                    yield record
+                if count % 4096 == 0:
+                    progress.report(count, "variants")
+
+    def _damage(self, last: Any) -> InputError:
+        place = "its header" if last is None else f"{last.CHROM}:{last.POS}"
+        version = first_bytes(self.path, 20)
+        if version.startswith(b"##"):
+            with closing(read_chunks(self.path)) as chunks:
+                searched = itertools.islice(chunks, None if version[-3:] >= b"4.4" else 2)
+                if any(map(_LEADING_PHASE.search, searched)):
+                    return InputError(
+                        f"{self.path} has calls that start with a phase mark, such as |0|1. VCF "
+                        "4.4 allows that, but htslib does not read it here. Remove the marks: "
+                        r"gzip -dcf FILE | perl -pe 's{\t[|/]}{\t}g' | bgzip > genotypes.vcf.gz"
+                    )
+        return InputError(
+            f"{self.path} is truncated or damaged after {place}. Copy it again, or look there for "
+            "stray spaces."
+        )
+
+    def _survey(self, log: ReadLog) -> None:
+        fields: dict[str, None] = {}
+        first, rows = None, []
+        for record in itertools.islice(self._records(), _RECORDS_SURVEYED):
+            fields |= dict.fromkeys(record.FORMAT)
+            if {"GT", "DS"} & set(record.FORMAT):
+                rows.append(as_floats(dosages_of(record, 1, self.path)))
+                first = first or _variant(record, "".join(record.ALT[:1]))
+        sources = ", else ".join(field for field in ("GT", "DS") if field in fields)
+        log.understood(
+            "genotypes",
+            self.path,
+            layout="VCF or BCF, " + ("with its index" if self._index else "read from end to end"),
+            ids="samples in the #CHROM line",
+            coding=f"copies of each ALT allele, from {sources}; a haploid call counts twice",
+            ignored=["QUAL", "FILTER", "INFO", *(f for f in fields if f not in ("GT", "DS"))],
+            first=first and (first.label, zip(self.spellings[0], rows[0].tolist(), strict=True)),
+        )
+        values = np.array(rows)
+        if "DS" not in fields and np.isnan(values).any() and not (values == 0).any():
+            self.flaw = (
+                f"{self.path} has missing calls and no 0/0 in its first {len(rows)} records, as "
+                "when the VCFs of single samples are merged. Call the samples jointly, or merge "
+                "them with bcftools merge --missing-to-ref."
+            )
+            log.warn(self.flaw)
+
+    def _note_index(self, log: ReadLog) -> None:
+        if self._index is None and (found := index_paths(self.path)):
+            log.warn(
+                f"{found[0].name} is not the index of {self.path} as it is now, so the whole file "
+                "is read. Make it again with bcftools index --force."
+            )
+        elif self._index is None and Path(self.path).stat().st_size > _WORTH_AN_INDEX_BYTES:
+            log.info(
+                f"{self.path} has no index, so it is read from end to end. After bgzip and "
+                "bcftools index, only the parts that are needed are read."
+            )
+
+
+def _variant(record: Any, alt: str) -> Variant:
+    return make_variant(record.ID or "", record.CHROM, record.POS, record.REF, alt)
+
+
+def _declared_contigs(vcf: Any) -> list[str]:
+    declared = "##contig=" in vcf.raw_header
+    return list(vcf.seqnames) if declared else []
+
+
+def _fetched(vcf: Any, index: Index, regions: list[Region]) -> Iterator[Any]:
+    """In the order of the file. An index also gives the deletions that reach into a region."""
+    vcf.set_index(index.path)
+    stretches = defaultdict(list)
+    for chromosome, start, end in sorted(regions):
+        stretches[chromosome].append((start, min(end, _LAST_POSITION)))
+    for contig in index.records:
+        name = f"{{{contig}}}" if ":" in contig else contig
+        for start, end in stretches[chromosome_name(contig)]:
+            if start <= end:
+                yield from (site for site in vcf(f"{name}:{start}-{end}") if start <= site.POS)
