@@ -119,6 +119,12 @@ def test_a_pair_is_listed_once_under_its_most_trusted_kind(tmp_path):
     assert [link[1:] for link in links] == kinds
 
 
+def test_neighbours_come_after_weaker_edges_of_their_kind(tmp_path):
+    edges = edge_table(GENES, 2).assign(regulator="G0", target=["G1", "G2"], q_direct=1.0)
+    write_run(tmp_path, COHORT, edges.assign(neighbors=[True, False]))
+    assert [link[1] for link in Page(tmp_path).links()] == ["G2", "G1"]
+
+
 def test_causal_edges_need_no_network(tmp_path):
     pairs = pair_table(("G0", "G3", 0.99, "causal"))
     page = Page(tmp_path, write_run(tmp_path, COHORT, pairs=pairs))
@@ -155,7 +161,7 @@ def test_the_page_does_not_depend_on_who_has_which_values(tmp_path):
 
 def test_a_large_network_keeps_causal_edges_and_each_genes_best_regulator(tmp_path, monkeypatch):
     monkeypatch.setattr(explorer, "MAX_LINKS", 70)
-    edges = edge_table(GENES, 1500).assign(q_direct=1.0)
+    edges = edge_table(GENES, 1500).assign(q_direct=1.0, neighbors=False)
     pairs = pair_table(*((f"G{number}", "G0", 0.99, "causal") for number in range(1, 9)))
     page = Page(tmp_path, write_run(tmp_path, COHORT, edges[::-1], pairs))
     best = edges.drop_duplicates("target")

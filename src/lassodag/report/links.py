@@ -34,7 +34,7 @@ def read_causal_pairs(folder: Path, summary: dict[str, Any]) -> pd.DataFrame:
 
 
 def merge_links(edges: pd.DataFrame | None, pairs: pd.DataFrame | None) -> pd.DataFrame:
-    """Each pair under the most trusted of its kinds, and within a kind the strongest first."""
+    """Each pair under the most trusted of its kinds, by falling strength, with neighbours last."""
     tables = [table.set_index(_ENDS) for table in (edges, pairs) if table is not None]
     flags = pd.concat([table.pop("neighbors") for table in tables], axis=1)
     links = pd.concat(tables, axis=1).assign(neighbors=flags.eq(True).any(axis=1))
@@ -51,7 +51,7 @@ def merge_links(edges: pd.DataFrame | None, pairs: pd.DataFrame | None) -> pd.Da
     by_model = links["kind"].isin(["causal", "other"]).to_numpy()
     first = np.where(by_model, -links["probability"].astype(float), links["log10_p"].astype(float))
     second = -links["anchor_z"].astype(float).abs()
-    order = np.lexsort((second, first, links["kind"].map(KINDS.index)))
+    order = np.lexsort((second, first, links["neighbors"], links["kind"].map(KINDS.index)))
     return links.iloc[order].reset_index(drop=True)
 
 

@@ -1,6 +1,6 @@
 // The graph of the open genes and their strongest links.
 const DRAWN_PER_SIDE = 12; // regulators, and targets, of each open gene
-const DRAWN_IN_OVERVIEW = 40;
+const DRAWN_IN_OVERVIEW = 25;
 const MOST_ZOOM = 1.1;
 
 function drawnLinks(data, open, listed) {
@@ -11,22 +11,6 @@ function drawnLinks(data, open, listed) {
     ),
   );
   return [...new Set(sides)];
-}
-
-// Regulators to the left of a gene, and its targets to the right.
-function placesAround(data, gene, drawn) {
-  const places = new Map([[gene, { x: 0, y: 0 }]]);
-  for (const [end, other, side] of [["target", "regulator", -1], ["regulator", "target", 1]]) {
-    const partners = drawn
-      .filter((link) => data.links[end][link] === gene)
-      .map((link) => data.links[other][link])
-      .filter((partner) => !places.has(partner));
-    partners.forEach((partner, row) => {
-      const y = 38 * (row - (partners.length - 1) / 2);
-      places.set(partner, { x: side * (230 - (y * y) / 900), y });
-    });
-  }
-  return places;
 }
 
 function graphEdge(data, link) {
@@ -47,7 +31,13 @@ function graphEdge(data, link) {
 function connectGraph(data, actions) {
   const graph = new vis.Network(byId("graph"), {}, {
     layout: { randomSeed: 1, improvedLayout: false },
-    nodes: { shape: "box", margin: 6, font: { face: "system-ui, sans-serif", size: 14 }, chosen: false },
+    nodes: {
+      shape: "box",
+      margin: 6,
+      font: { face: "system-ui, sans-serif", size: 14 },
+      scaling: { label: { drawThreshold: 2 } },
+      chosen: false,
+    },
     edges: { smooth: false, selectionWidth: 1.5, arrowStrikethrough: false },
     interaction: {
       hover: true,
@@ -82,7 +72,7 @@ function connectGraph(data, actions) {
     const drawn = drawnLinks(data, open, listed);
     const ends = drawn.flatMap((link) => [data.links.regulator[link], data.links.target[link]]);
     const before = open.length > 1 ? graph.getPositions() : {};
-    const places = open.length === 1 ? placesAround(data, open[0], drawn) : new Map();
+    const places = open.length === 1 ? placesAround(data, open[0], drawn) : placesInGroups(data, open.length ? [] : drawn);
     const nodes = [...new Set([...open, ...ends])].map((gene) => {
       const isOpen = open.includes(gene);
       return {
@@ -95,7 +85,7 @@ function connectGraph(data, actions) {
     });
     graph.setOptions({
       physics: {
-        enabled: open.length !== 1,
+        enabled: open.length > 1,
         barnesHut: { gravitationalConstant: -2500, centralGravity: 0.5, springLength: 80, avoidOverlap: 0.4 },
         stabilization: { iterations: 250, fit: false },
       },

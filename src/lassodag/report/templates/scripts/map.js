@@ -27,7 +27,7 @@ function drawMapAxes(context, stretches) {
   const { size, left, bottom, span } = MAP;
   context.clearRect(0, 0, size, size);
   Object.assign(context, { textAlign: "center", textBaseline: "middle", globalAlpha: 1 });
-  Object.assign(context, { font: "22px system-ui, sans-serif", strokeStyle: "#d5dbe1", fillStyle: "#1c2530" });
+  Object.assign(context, { font: "19px system-ui, sans-serif", strokeStyle: "#d5dbe1", fillStyle: "#1c2530" });
   for (const [name, [from, to]] of stretches) {
     context.strokeRect(left + span * from, bottom - span, span * (to - from), span);
     context.strokeRect(left, bottom - span * to, span, span * (to - from));
