@@ -31,7 +31,7 @@ def check_relatives(evidence: Evidence) -> Finding:
     if len(samples) > pairs.MOST_SAMPLES:
         return Finding("not run", pairs.TOO_MANY)
     calls = cohort.genotypes[:, at_most(_MOST_ANCHORS, anchored)].astype(np.float32)
-    usual, limit = _chance(calls)
+    usual, limit = _chance(calls, cohort.cross)
     limit = max(limit, _ALIKE_IN_A_CROSS if cohort.cross else _RELATED)
     if limit >= 1:
         return Finding("not run", _TOO_FEW)
@@ -65,7 +65,7 @@ def _distances(some: np.ndarray, others: np.ndarray) -> np.ndarray:
     return squares - 2 * (some @ others.T)
 
 
-def _chance(calls: np.ndarray) -> tuple[float, float]:
+def _chance(calls: np.ndarray, cross: bool) -> tuple[float, float]:
     """The usual pair's distance, and the similarity that no pair reaches by chance.
 
     The spread is that of the cohort's own pairs, so it allows for linkage.
@@ -75,8 +75,9 @@ def _chance(calls: np.ndarray) -> tuple[float, float]:
     distances = _distances(some, some)[np.triu_indices(len(some), 1)].astype(float)
     if not (usual := float(np.median(distances))):
         return usual, 1
-    # With heterozygotes, opposite homozygotes skew the distances. This power evens that out.
-    power = 0.75 if (some == 1).any() and (some == 2).any() else 1
+    # With heterozygotes, opposite homozygotes skew the distances, and long linkage adds to it.
+    # This power evens that out.
+    power = (0.5 if cross else 0.75) if (some == 1).any() and (some == 2).any() else 1
     spread = np.std((distances[distances > (1 - _SAME_DONOR) * usual] / usual) ** power)
     lowest = 1 + spread * ndtri(_FALSE_ALARM / (samples * (samples - 1) / 2))
     return usual, 1 - max(float(lowest), 0) ** (1 / power)
