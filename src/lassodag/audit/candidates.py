@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lassodag.io.annotations.priors import read_edge_list, read_gene_list, read_gene_order
+from lassodag.io.annotations.gene_lists import read_gene_list, read_gene_order
+from lassodag.io.annotations.priors import read_edge_list
 from lassodag.io.options import ReadOptions
 from lassodag.io.tables.table import Table
 from lassodag.tables import unguard_text
@@ -23,7 +24,7 @@ class CandidateEdges:
 
     @classmethod
     def from_order(cls, path: str, options: ReadOptions) -> "CandidateEdges":
-        genes = read_gene_order(path, options)
+        genes = list(read_gene_order(path, options))
         limits = _stated_candidates(Table(path, options))
         return cls(path, genes, np.array([min(j, limits.get(g, j)) for j, g in enumerate(genes)]))
 

@@ -2,7 +2,7 @@
 
 import textwrap
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import numpy as np
@@ -13,12 +13,14 @@ from lassodag.cohort.log import CohortLog
 from lassodag.cohort.model import Cohort
 from lassodag.cohort.quality.checks import Findings
 from lassodag.cohort.quality.evidence import Evidence
+from lassodag.io.log import LARGE_SHARE
 from lassodag.phrases import counted, examples
 from lassodag.tables import write_table
 
 HEAVY_TIES = 0.2  # share of the samples with one value
 FEW_SAMPLES = 100
 _PARTNERS_SHOWN = 10
+_ASKED_FOR = ("no expression", "listed in", "not listed in")  # such losses surprise nobody
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class Account:
     samples: pd.DataFrame  # sample, status, reason
     checks: Findings
     eqtls: pd.DataFrame | None = None
+    files: pd.DataFrame | None = None  # the fields of a Reading
 
     @classmethod
     def of(
@@ -50,6 +53,7 @@ class Account:
         )
         notes = [*_cautions(cohort, genes), *log.notes]
         notes += _drop_notes("sample", samples) + _drop_notes("gene", genes)
+        notes += _lost_chromosomes(genes, log)
         notes.sort(key=lambda note: note[0] != "warning")
         return cls(
             summary=_summary(cohort, log, genes),
@@ -58,6 +62,7 @@ class Account:
             samples=samples,
             checks=checks,
             eqtls=log.eqtls,
+            files=pd.DataFrame(map(asdict, log.readings.values())) if log.readings else None,
         )
 
     def text(self) -> str:
@@ -67,13 +72,17 @@ class Account:
         if len(self.notes):
             lines.append("")
         for level, message in self.notes.to_numpy():
-            lines += textwrap.wrap(
-                f"{level}: {message}",
-                width=100,
-                subsequent_indent="  ",
-                break_long_words=False,
-                break_on_hyphens=False,
-            )
+            lines += _wrapped(f"{level}: {message}", indent=2)
+        return "\n".join(lines)
+
+    def files_text(self) -> str:
+        """How each file was understood. It shows values of individuals, so it is for no log."""
+        lines = []
+        for reading in () if self.files is None else self.files.to_dict("records"):
+            lines.append(f"{reading.pop('role')}: {reading.pop('file')}")
+            for field, text in reading.items():
+                title = {"ids": "IDs", "first_values": "starts"}.get(field, field)
+                lines += _wrapped(f"  {title:<9}{text}", indent=11) if text else []
         return "\n".join(lines)
 
     def write(self, folder: str | Path) -> None:
@@ -85,6 +94,12 @@ class Account:
                 table.write(folder)
             else:
                 write_table(table, path)
+
+
+def _wrapped(text: str, indent: int) -> list[str]:
+    return textwrap.wrap(
+        text, 100, subsequent_indent=" " * indent, break_long_words=False, break_on_hyphens=False
+    )
 
 
 def _gene_table(cohort: Cohort, log: CohortLog) -> pd.DataFrame:
@@ -188,10 +203,32 @@ def _drop_notes(noun: str, table: pd.DataFrame) -> list[tuple[str, str]]:
     dropped = table[table["status"] == "dropped"]
     names = dropped[noun]
     kinds = np.array([reason.split(" (")[0] for reason in dropped["reason"]])
-    return [
-        (
-            "info",
-            f"Dropped {counted(count, noun)}: {kind} ({examples(names[kinds == kind], 3)}).",
-        )
-        for kind, count in Counter(kinds.tolist()).most_common()
-    ]
+    counts = Counter(kinds.tolist())
+    wanted = len(table) - sum(
+        count for kind, count in counts.items() if kind.startswith(_ASKED_FOR)
+    )
+    notes = []
+    for kind, count in counts.most_common():
+        large = count > LARGE_SHARE * wanted and not kind.startswith(_ASKED_FOR)
+        lost = f"{count:,} of {counted(wanted, noun)}" if large else counted(count, noun)
+        message = f"Dropped {lost}: {kind} ({examples(names[kinds == kind], 3)})."
+        notes.append(("warning" if large else "info", message))
+    return notes
+
+
+def _lost_chromosomes(genes: pd.DataFrame, log: CohortLog) -> list[tuple[str, str]]:
+    chromosomes = genes["gene"].map(log.chromosome_of)
+    alive = set(chromosomes[genes["status"] != "dropped"].dropna())
+    gone = chromosomes.notna() & ~chromosomes.isin(alive)
+    if not alive or not gone.any():
+        return []
+    sizes = (
+        chromosomes[gone].value_counts().sort_index().sort_values(ascending=False, kind="stable")
+    )
+    reasons = Counter(reason.split(" (")[0] for reason in genes["reason"][gone])
+    message = (
+        f"No gene is left on {counted(len(sizes), 'chromosome')}: "
+        f"{examples(f'{name} had {size:,}' for name, size in sizes.items())}. The reasons: "
+        f"{'; '.join(f'{reason} ({count:,})' for reason, count in reasons.most_common())}."
+    )
+    return [("warning", message)]

@@ -25,6 +25,7 @@ from lassodag.eqtl.settings import CisSettings
 from lassodag.errors import InputError
 from lassodag.io import limits
 from lassodag.io.genotypes.source import Genotypes
+from lassodag.io.identifiers import warn_of_repeated_donors
 from lassodag.phrases import counted
 
 
@@ -142,9 +143,11 @@ def _join_samples(
     sources: Sources, settings: Mapping[str, Any], log: CohortLog
 ) -> tuple[SampleJoin, Genotypes | None]:
     """The samples that every file has, and where the genotype files have them."""
-    join = SampleJoin(sources.expression, None, log)
+    join = SampleJoin(sources.expression, None, log, settings["same_sample_order"])
     with log.collecting():
-        join = SampleJoin(sources.expression, sources.sample_map, log)
+        join = SampleJoin(
+            sources.expression, sources.sample_map, log, settings["same_sample_order"]
+        )
     with log.collecting():
         unwanted = listed_samples(settings["drop_samples"] or (), sources.expression)
         join.drop(unwanted, "listed in cohort.drop_samples")
@@ -166,6 +169,9 @@ def _join_samples(
         raise log.error()
     if 2 * len(samples) < total:
         log.warn(f"Only {len(samples):,} of the {total:,} samples with expression can be used.")
+    for title, donors in sources.expression.donors.items():
+        source = f"{sources.expression.path}: {title}"
+        warn_of_repeated_donors(source, {sample: donors[sample] for sample in samples}, log)
     files = [(file, np.array([places[sample] for sample in samples])) for file, places in links]
     return join, Genotypes(files, sources.variants.positions) if files else None
 

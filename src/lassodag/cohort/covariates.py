@@ -1,192 +1,208 @@
-"""The table of covariates: read either way round, and encoded as numbers."""
+"""Covariates: joined to the samples, told from the columns that only keep books, and encoded."""
 
-import unicodedata
-from abc import ABC, abstractmethod
-from collections import Counter
+import contextlib
+from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 import scipy.linalg
 
+from lassodag.cohort.encoding import encode_covariate
 from lassodag.cohort.residuals import Covariates
 from lassodag.cohort.samples import SampleJoin
 from lassodag.errors import InputError
 from lassodag.io import columns, limits
-from lassodag.io.identifiers import match_samples
-from lassodag.io.log import ReadLog
+from lassodag.io.annotations.covariates import CovariateCells, CovariateFile
+from lassodag.io.columns import simplified
+from lassodag.io.identifiers import counts_rows, warn_of_repeated_donors
 from lassodag.io.options import ReadOptions
-from lassodag.io.tables.numbers import Decimals, NotANumberError, is_missing, looks_numeric
-from lassodag.io.tables.table import Table, simplified
+from lassodag.io.tables.numbers import (
+    PLINK_MISSING,
+    Decimals,
+    NotANumberError,
+    is_missing,
+    lone_codes,
+)
 from lassodag.phrases import counted, examples
 
-_ID_COLUMNS = (*columns.SAMPLE, "fid", "")
+_NEVER_COVARIATES = (*columns.SAMPLE, "fid", "")
 _RANK_TOLERANCE = 1e-6  # proportions that sum to 1 do so only to the digits written
 
 
-class CovariateSource(ABC):
-    """Each covariate's cell for each sample, wherever they come from."""
-
-    def __init__(self, path: str, options: ReadOptions) -> None:
-        self.path, self._options = path, options
-        self._values: list[tuple[str, dict[str, str]]] = []
-
-    @abstractmethod
-    def join(self, samples: SampleJoin, names: Sequence[str] | None) -> None:
-        """Find each sample's values. A sample that lacks one is dropped."""
-
-    def encode(self, samples: list[str]) -> Covariates:
-        path, log = self.path, self._options.log
-        named = [(name, [values[sample] for sample in samples]) for name, values in self._values]
-        sample = (cell for _, cells in named for cell in cells[:50])
-        decimals = Decimals(sample, self._options.decimal)
-        columns, encoded = [np.empty((len(samples), 0))], {}
-        for name, cells in named:
-            with log.collecting():
-                encoded[name] = _encode(f"{path}: {name}", cells, samples, decimals, log)
-                columns.append(encoded[name])
-        design = np.hstack(columns)
-        design -= design.mean(axis=0)
-        design /= np.linalg.norm(design, axis=0)
-        basis = scipy.linalg.orth(design, rcond=_RANK_TOLERANCE) if design.size else design
-        if redundant := design.shape[1] - basis.shape[1]:
-            log.info(
-                f"{path}: {counted(redundant, 'column')} determined by the others, and not counted."
-            )
-        if len(samples) - basis.shape[1] < limits.MIN_SAMPLES:
-            raise InputError(
-                f"{path}: the covariates take {basis.shape[1]} degrees of freedom from "
-                f"{len(samples)} samples, and {limits.MIN_SAMPLES} must remain. List fewer in "
-                "cohort.covariate_names."
-            )
-        log.counts["covariates read"] = len(named)
-        return Covariates(basis, encoded)
-
-    def _keep(
-        self, named: list[tuple[str, list[str]]], places: dict[str, int], samples: SampleJoin
-    ) -> None:
-        before = len(samples.kept)
-        for name, cells in sorted(named):
-            values = {sample: cells[place] for sample, place in places.items()}
-            lacking = {sample for sample, cell in values.items() if _absent(cell)}
-            if 2 * len(lacking) > len(values):
-                raise InputError(
-                    f"{self.path}: {name} is missing for most samples. List the covariates to "
-                    "use in cohort.covariate_names."
-                )
-            samples.drop(lacking, f"a covariate is missing ({name})")
-            self._values.append((name, values))
-        if lost := before - len(samples.kept):
-            self._options.log.warn(
-                f"{self.path}: {counted(lost, 'sample')} dropped for a missing covariate. Fill it "
-                "in, or leave the covariate out of cohort.covariate_names."
-            )
+@dataclass
+class _Joined:
+    table: CovariateCells
+    decimals: Decimals
+    values: list[tuple[str, dict[str, str]]] = field(default_factory=list)  # name, cell by sample
+    ignored: list[str] = field(default_factory=list)
+    donors: dict[str, dict[str, str]] = field(default_factory=dict)
 
 
-class CovariateTable(CovariateSource):
-    def __init__(self, path: str, options: ReadOptions) -> None:
-        super().__init__(path, options)
-        self._table = table = Table(path, options)
-        self._rows = []
-        for _, cells in table.rows():
-            self._rows.append(cells)
-            if len(self._rows) % 512 == 1:
-                limits.check_matrix_size(path, len(self._rows), table.width)
-        if not self._rows or table.width < 2:
-            raise InputError(f"{path} has no covariates. It needs sample IDs, names and values.")
+class CovariateSource:
+    """Each covariate's cell for each sample, from files or from a DataFrame."""
+
+    def __init__(self, tables: Sequence[CovariateFile | CovariateCells], options: ReadOptions):
+        self._tables, self._options = tables, options
+        self._joined: list[_Joined] = []
 
     def labels(self) -> set[str]:
         """IDs among which are those of the samples."""
-        return {
-            *self._table.header,
-            *(cells[i] for cells in self._rows for i in self._id_columns()),
-        }
+        files = (table for table in self._tables if isinstance(table, CovariateFile))
+        return {label for file in files for label in file.labels()}
 
     def join(self, samples: SampleJoin, names: Sequence[str] | None) -> None:
-        table = self._table
-        id_columns, known = self._id_columns(), samples.known_ids()
-        in_rows = [[cells[column] for cells in self._rows] for column in id_columns]
-        found_in_rows = max(len(match_samples(ids, known)) for ids in in_rows)
-        if found_in_rows > len(match_samples(table.header, known)):
-            spelling, places = samples.link(table.path, in_rows, prefer_map=False)
-            named = [
-                (table.header[column], [cells[column] for cells in self._rows])
-                for column in range(table.width)
-                if column != id_columns[spelling] and table.names[column] not in _ID_COLUMNS
-            ]
-        else:
-            label = next((i for i in id_columns if not match_samples([table.header[i]], known)), 0)
-            others = [column for column in range(table.width) if column != label]
-            ids = [table.header[column] for column in others]
-            _, places = samples.link(table.path, [ids], prefer_map=False)
-            named = [(cells[label], [cells[i] for i in others]) for cells in self._rows]
-
-        self._keep(self._chosen(named, names), places, samples)
-
-    def _id_columns(self) -> list[int]:
-        """Those that may hold the IDs of samples, or the names of covariates."""
-        table = self._table
-        named = [i for i, name in enumerate(table.names) if name in (*columns.SAMPLE, "id", "")]
-        distinct = [
-            column
-            for column in range(table.width)
-            if len({row[column] for row in table.sample}) == len(table.sample)
-            if table.holds_text(column)
+        """Find each sample's values. A sample that lacks one is dropped."""
+        tables = [
+            table.laid_out(samples.pairing, samples.total)
+            if isinstance(table, CovariateFile)
+            else table
+            for table in self._tables
         ]
-        return list(dict.fromkeys([*named, *distinct[:10], 0]))
+        links = [samples.link(t.path, [t.ids], prefer_map=False, title=t.id_title) for t in tables]
+        self._require(tables, "covariate_names", names)
+        self._require(tables, "covariate_categories", self._options.covariate_categories)
+        for table, (_, places) in zip(tables, links, strict=True):
+            self._joined.append(self._with_values(table, places, names, samples))
 
-    def _chosen(
-        self, named: list[tuple[str, list[str]]], names: Sequence[str] | None
-    ) -> list[tuple[str, list[str]]]:
-        if names is None:
-            return [(name, cells) for name, cells in named if any(cells)]
-        present = {simplified(name) for name, _ in named}
-        if unknown := [name for name in names if simplified(name) not in present]:
-            raise InputError(
-                f"cohort.covariate_names has {examples(unknown)}, but {self._table.path} has "
-                f"{examples([name for name, _ in named], 10)}."
+    def encode(self, samples: list[str]) -> Covariates:
+        log = self._options.log
+        encoded: dict[str, np.ndarray] = {}
+        for joined in sorted(self._joined, key=lambda joined: [name for name, _ in joined.values]):
+            for name, values in self._encoded(joined, samples):
+                encoded[f"{name} ({len(encoded) + 1})" if name in encoded else name] = values
+        design = np.hstack([np.empty((len(samples), 0)), *map(encoded.get, sorted(encoded))])
+        design -= design.mean(axis=0)
+        design /= np.linalg.norm(design, axis=0)
+        basis = scipy.linalg.orth(design, rcond=_RANK_TOLERANCE) if design.size else design
+        paths = ", ".join(table.path for table in self._tables)
+        if redundant := design.shape[1] - basis.shape[1]:
+            log.info(
+                f"{paths}: {counted(redundant, 'column')} determined by the others, and not "
+                "counted."
             )
-        wanted = set(map(simplified, names))
-        return [(name, cells) for name, cells in named if simplified(name) in wanted]
+        if len(samples) - basis.shape[1] < limits.MIN_SAMPLES:
+            raise InputError(
+                f"{paths}: the covariates take {basis.shape[1]} degrees of freedom from "
+                f"{len(samples)} samples, and {limits.MIN_SAMPLES} must remain. List fewer in "
+                "cohort.covariate_names."
+            )
+        log.counts["covariates read"] = sum(len(joined.values) for joined in self._joined)
+        return Covariates(basis, encoded)
+
+    @staticmethod
+    def _require(tables: list[CovariateCells], key: str, names: Sequence[str] | None) -> None:
+        present = [name for table in tables for name, _ in table.covariates]
+        if unknown := [n for n in names or () if simplified(n) not in map(simplified, present)]:
+            raise InputError(
+                f"cohort.{key} has {examples(unknown)}, but the covariates in "
+                f"{examples(table.path for table in tables)} are {examples(present, 10)}."
+            )
+
+    def _with_values(
+        self,
+        table: CovariateCells,
+        places: dict[str, int],
+        names: Sequence[str] | None,
+        samples: SampleJoin,
+    ) -> _Joined:
+        some = (cells[at] for _, cells in table.covariates for at in sorted(places.values())[:50])
+        joined = _Joined(table, Decimals(some, self._options.decimal))
+        wanted, before = set(map(simplified, names or ())), len(samples.kept)
+        for name, cells in sorted(table.covariates):
+            values, plain = {sample: cells[at] for sample, at in places.items()}, simplified(name)
+            if columns.is_donor_name(plain) and plain not in wanted:
+                joined.donors[name] = values
+            if not (plain in wanted if names else self._is_covariate(table, name, cells)):
+                joined.ignored.append(name or "an unnamed column")
+                continue
+            lacking = self._lacking(joined, name, values)
+            if 2 * len(lacking) > len(values):
+                raise InputError(
+                    f"{table.path}: {name} is missing for most samples. List the covariates to "
+                    "use in cohort.covariate_names."
+                )
+            samples.drop(lacking, f"a covariate is missing ({name})")
+            joined.values.append((name, values))
+        if lost := before - len(samples.kept):
+            self._options.log.warn(
+                f"{table.path}: {counted(lost, 'sample')} dropped for a missing covariate. Fill it "
+                "in, or leave the covariate out of cohort.covariate_names."
+            )
+        return joined
+
+    def _is_covariate(self, table: CovariateCells, name: str, cells: list[str]) -> bool:
+        if simplified(name) in _NEVER_COVARIATES or not any(cells) or cells == table.ids:
+            return False
+        if len(set(cells)) < len(cells) or not all(map(str.isdecimal, cells)):
+            return True
+        if columns.is_row_number_name(name) or (columns.is_index_name(name) and counts_rows(cells)):
+            return False
+        if columns.is_id_name(name) and simplified(name) != "run":
+            self._options.log.warn(
+                f"{table.path}: {name} has a different whole number for every sample, so it is "
+                "taken for an ID. To fit it, rename it, or list it in cohort.covariate_names."
+            )
+            return False
+        if counts_rows(cells):
+            self._options.log.warn(
+                f"{table.path}: {name} runs {examples(cells, 3)}, and is fitted as a covariate. If "
+                "it only numbers the rows, remove it, or leave it out of cohort.covariate_names."
+            )
+        return True
+
+    def _lacking(self, joined: _Joined, name: str, values: dict[str, str]) -> set[str]:
+        """The samples with no value: a word for that, or a code such as -9."""
+        options, words = self._options, self._options.missing_words
+        numbers = np.full(len(values), np.nan)
+        for place, cell in enumerate(values.values()):
+            with contextlib.suppress(NotANumberError):
+                numbers[place] = joined.decimals.parse_one(cell)
+        codes = options.missing_numbers
+        if options.missing_value_codes is None:
+            if joined.table.is_plink and np.fmin.reduce(numbers) == PLINK_MISSING:
+                codes = [PLINK_MISSING]
+            is_group = simplified(name) in map(simplified, options.covariate_categories or ())
+            if not is_group and (doubtful := [c for c in lone_codes(numbers) if c not in codes]):
+                raise InputError(
+                    f"{joined.table.path}: {name} has {doubtful[0]}, far from its other values, as "
+                    f"in sample {list(values)[int((numbers == doubtful[0]).argmax())]}. If it "
+                    f"means missing, write NA, or set cohort.missing_value_codes to {doubtful} (to "
+                    "[] if it is a true value)."
+                )
+        coded = np.isin(numbers, codes).tolist()
+        return {
+            sample
+            for (sample, cell), is_code in zip(values.items(), coded, strict=True)
+            if is_code or _absent(cell) or cell.casefold() in words
+        }
+
+    def _encoded(self, joined: _Joined, samples: list[str]) -> list[tuple[str, np.ndarray]]:
+        table, log = joined.table, self._options.log
+        encoded, kinds = [], defaultdict(list)
+        for name, values in joined.values:
+            with log.collecting():
+                cells = {sample: values[sample] for sample in samples}
+                design, kind = encode_covariate(
+                    table.path, name, cells, joined.decimals, self._options
+                )
+                encoded.append((name, design))
+                kinds[kind].append(name)
+        for name, donors in joined.donors.items():
+            warn_of_repeated_donors(f"{table.path}: {name}", {s: donors[s] for s in samples}, log)
+        ignored = [*joined.ignored, *kinds.pop("", ())]
+        log.understood(
+            "covariates",
+            table.path,
+            layout=table.layout,
+            ids=table.id_title,
+            coding=f"{PLINK_MISSING} is missing, as in PLINK" if table.is_plink else "",
+            used={f"as {kind}": examples(names, 12) for kind, names in kinds.items()},
+            ignored=ignored,
+            first=(samples[0], ((name, values[samples[0]]) for name, values in joined.values)),
+        )
+        return encoded
 
 
 def _absent(cell: str) -> bool:
     return is_missing(cell) and cell.lower() not in ("none", "-")  # those two may be categories
-
-
-def _is_numeric(cells: list[str]) -> bool:
-    """Batches 1, 2 and 2b are categories, but a lone word among numbers is a mistake to report."""
-    numbers = [cell for cell in cells if looks_numeric(cell)]
-    words = Counter(cell for cell in cells if not looks_numeric(cell))
-    if not all(number.lstrip("-").isdecimal() for number in numbers):
-        return 10 * len(numbers) > len(cells)
-    return 2 * len(numbers) > len(cells) and min(words.values(), default=1) == 1
-
-
-def _encode(
-    source: str, cells: list[str], samples: list[str], decimals: Decimals, log: ReadLog
-) -> np.ndarray:
-    """One column for a number; for text, an indicator of each level but the first."""
-    words = [unicodedata.normalize("NFKC", cell).casefold() for cell in cells]
-    levels, codes = np.unique(words, return_inverse=True)
-    if _is_numeric(words):
-        try:
-            values = decimals.parse(cells)
-            if not np.isfinite(values).all():
-                raise NotANumberError(int(np.isfinite(values).argmin()), "is not a finite number")
-        except NotANumberError as error:
-            raise InputError(
-                f"{source} of sample {samples[error.index]}: "
-                f"{examples([cells[error.index]])!r} {error}."
-            ) from None
-        if np.ptp(values) > 0:
-            return values[:, None]
-    elif len(levels) == len(cells):
-        log.info(f"{source} is different text for every sample, so it is taken for an ID.")
-        return np.empty((len(cells), 0))
-    elif len(levels) > 1:
-        log.info(f"{source} is text, with {len(levels)} categories ({examples(levels, 4)}).")
-        if len(lone := levels[np.bincount(codes) == 1]):
-            log.warn(f"{source} has categories with one sample ({examples(lone)}). Are they typos?")
-        return (codes[:, None] == np.arange(1, len(levels))).astype(float)
-    log.info(f"{source} is constant, and not used.")
-    return np.empty((len(cells), 0))

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -13,12 +13,14 @@ from lassodag.cohort.assemble import build_cohort
 from lassodag.cohort.covariates import CovariateSource
 from lassodag.cohort.log import CohortLog
 from lassodag.cohort.model import Cohort
-from lassodag.cohort.samples import SampleJoin
 from lassodag.cohort.sources import Sources
 from lassodag.cohort.variant_sources import VariantSources
 from lassodag.defaults import default_settings
 from lassodag.errors import InputError
 from lassodag.io import limits
+from lassodag.io.annotations.covariates import CovariateCells
+from lassodag.io.annotations.gene_lists import GeneList
+from lassodag.io.annotations.positions import GenePositions
 from lassodag.io.eqtls.tables import Eqtl, EqtlTable
 from lassodag.io.frames import FrameGenotypes, expression_of, labelled, spans_of
 from lassodag.io.identifiers import match_genes, refuse_repeats
@@ -43,7 +45,7 @@ def cohort_from_frames(
     stays, without an anchor.
     """
     log = CohortLog()
-    levels = expression_of(expression)
+    levels = expression_of(expression, log)
     if len(levels.samples) < limits.MIN_SAMPLES:
         raise InputError(
             f"There are {counted(len(levels.samples), 'sample')}, and at least "
@@ -53,8 +55,8 @@ def cohort_from_frames(
     sources = Sources(
         levels,
         variants,
-        gene_positions=None if positions is None else spans_of(positions),
-        covariates=None if covariates is None else _FrameCovariates(covariates, log),
+        gene_positions=None if positions is None else GenePositions(spans_of(positions), {}),
+        covariates=None if covariates is None else _covariates(covariates, log),
         gene_order=None if order is None else _listed_genes(order, levels.genes),
     )
     settings = default_settings(
@@ -109,7 +111,7 @@ def anchor_columns(names: list[str], genes: list[str]) -> dict[str, int]:
     return by_position
 
 
-def _listed_genes(order: Iterable[object], genes: list[str]) -> list[str]:
+def _listed_genes(order: Iterable[object], genes: list[str]) -> GeneList:
     listed = [str(gene) for gene in order]
     refuse_repeats(listed, "order", "gene")
     if unknown := sorted(set(listed) - set(genes)):
@@ -118,22 +120,15 @@ def _listed_genes(order: Iterable[object], genes: list[str]) -> list[str]:
         )
     if not listed:
         raise InputError("order lists no gene.")
-    return listed
+    return {gene: [] for gene in listed}
 
 
-class _FrameCovariates(CovariateSource):
+def _covariates(table: pd.DataFrame, log: CohortLog) -> CovariateSource:
     """Text and categorical columns are categories, even where the categories are numbers."""
-
-    def __init__(self, table: pd.DataFrame, log: CohortLog) -> None:
-        super().__init__("covariates", ReadOptions(decimal="point", log=log))
-        table = table.to_frame() if isinstance(table, pd.Series) else table
-        self._table = labelled(table, "covariates")
-
-    def join(self, samples: SampleJoin, names: Sequence[str] | None) -> None:
-        _, places = samples.link(self.path, [list(self._table.index)], prefer_map=False)
-        self._keep(
-            [(name, _cells(column)) for name, column in self._table.items()], places, samples
-        )
+    table = labelled(table.to_frame() if isinstance(table, pd.Series) else table, "covariates")
+    named = [(name, _cells(column)) for name, column in table.items()]
+    cells = CovariateCells("covariates", "DataFrame", list(table.index), "the index", named)
+    return CovariateSource([cells], ReadOptions(decimal="point", log=log))
 
 
 def _cells(column: pd.Series) -> list[str]:

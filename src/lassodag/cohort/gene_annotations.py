@@ -12,9 +12,13 @@ from lassodag.cohort.model import places_array
 from lassodag.cohort.selection import find_genes
 from lassodag.cohort.sources import Sources
 from lassodag.errors import InputError
+from lassodag.io.annotations.pairs import read_gene_pairs
 from lassodag.io.annotations.positions import Span
+from lassodag.io.annotations.priors import Edges, refuse_cycle
 from lassodag.io.eqtls.tables import Eqtl
-from lassodag.io.identifiers import match_genes
+from lassodag.io.identifiers import Synonyms, match_genes
+from lassodag.io.options import ReadOptions
+from lassodag.phrases import counted, examples
 
 
 @dataclass
@@ -26,6 +30,7 @@ class GeneAnnotations:
     order: list[str] | None = None
     prior: list[tuple[str, str]] | None = None
     regulators: set[str] | None = None
+    distrusted: np.ndarray | None = None  # pairs of places among the sorted `genes`
 
     @classmethod
     def match(
@@ -35,7 +40,7 @@ class GeneAnnotations:
         expression = sources.expression
         self = cls(set(expression.genes), dict(expression.symbols), expression.spans)
 
-        def find(key: str, names: Iterable[str] | None) -> dict[str, str]:
+        def find(key: str, names: Synonyms | None) -> dict[str, str]:
             if names is not None:
                 with log.collecting():
                     return find_genes(names, named_paths(settings, key)[0], expression, log)
@@ -43,22 +48,25 @@ class GeneAnnotations:
 
         def keep_only(key: str, genes: Iterable[str]) -> None:
             others = self.genes - set(genes)
-            log.dropped_genes |= dict.fromkeys(others, f"not in {named_paths(settings, key)[0]}")
+            absent = "not listed in" if key == "genes" else "not in"
+            log.dropped_genes |= dict.fromkeys(others, f"{absent} {named_paths(settings, key)[0]}")
             self.genes -= others
 
         if table := sources.variants.eqtls:
-            ids = find("eqtls", table.best)
+            ids = find("eqtls", {name: [table.symbols.get(name, name)] for name in table.best})
             self.eqtls = {gene: table.best[name] for name, gene in ids.items()}
             symbols = {ids[name]: symbol for name, symbol in table.symbols.items() if name in ids}
             self.symbols = symbols | self.symbols
-        if spans := sources.gene_positions:
-            if sources.variants.eqtls and not match_genes(spans, expression.genes, self.symbols):
+        if sources.gene_positions:
+            spans, synonyms = sources.gene_positions
+            names = {name: synonyms.get(name, []) for name in spans}
+            if table and not match_genes(names, expression.genes, expression.symbols, names):
                 log.warn(
                     f"{settings['gene_positions']} has none of the expression's genes, so "
                     "neighbouring genes cannot be told. Use the same kind of ID in both."
                 )
             else:
-                ids = find("gene_positions", spans)
+                ids = find("gene_positions", names)
                 self.spans = {gene: spans[name] for name, gene in ids.items()}
         if ids := find("genes", sources.genes):
             keep_only("genes", ids.values())
@@ -68,12 +76,26 @@ class GeneAnnotations:
             self.order = [ids[name] for name in sources.gene_order or () if name in ids]
             if self.regulators is None and not settings["keep_unanchored"]:
                 keep_only("gene_order", self.order)
-        edges = sources.prior or []
-        if ids := find("prior", sorted({gene for edge in edges for gene in edge}) or None):
-            self.prior = [(ids[a], ids[b]) for a, b in edges if a in ids and b in ids]
+        edges = _without_loops(sources.prior or [], settings["prior"], log)
+        if ids := find("prior", {gene: [] for edge in edges for gene in edge} or None):
+            joined = [(ids[a], ids[b]) for a, b in edges if a in ids and b in ids]
+            self.prior = [edge for edge in joined if self.genes.issuperset(edge)]
             log.counts["edges in the prior file"] = len(edges)
-            keep_only("prior", ids.values())
+            with log.collecting():
+                refuse_cycle(self.prior, settings["prior"])
+                keep_only("prior", ids.values())
+        for path in named_paths(settings, "distrusted_pairs"):
+            with log.collecting():
+                options = ReadOptions.of(settings, log)
+                self.distrusted = read_gene_pairs(path, options, self._numbers_of)
+        log.chromosome_of = {
+            g: span.chromosome for g, span in self.spans.items() if g in self.genes
+        }
         return self
+
+    def _numbers_of(self, names: Iterable[str]) -> dict[str, int]:
+        place = {gene: index for index, gene in enumerate(sorted(self.genes))}
+        return {n: place[gene] for n, gene in match_genes(names, [*place], self.symbols).items()}
 
     @property
     def gives_order(self) -> bool:
@@ -102,6 +124,9 @@ class GeneAnnotations:
             if not edges:
                 raise InputError("No edge of cohort.prior joins two genes that can be used.")
             fields["prior_edges"] = np.array(sorted(edges))
+        if self.distrusted is not None:
+            pairs = np.array([place.get(gene, -1) for gene in sorted(self.genes)])[self.distrusted]
+            fields["distrusted_pairs"] = pairs[(pairs >= 0).all(axis=1)]
         if self.regulators is not None:
             fields["regulators"] = np.array([gene in self.regulators for gene in genes])
             if not fields["regulators"].any():
@@ -109,3 +134,15 @@ class GeneAnnotations:
                     "None of the listed regulators is among the genes that can be used."
                 )
         return fields
+
+
+def _without_loops(edges: Edges, path: str, log: CohortLog) -> Edges:
+    others = [(regulator, target) for regulator, target in edges if regulator != target]
+    if loops := [regulator for regulator, target in edges if regulator == target]:
+        log.info(
+            f"{path}: a gene's effect on itself cannot be tested, which leaves out "
+            f"{counted(len(loops), 'edge')} ({examples(loops, 3)})."
+        )
+        if not others:
+            log.problems.append(f"{path} has no edge between two genes.")
+    return others

@@ -18,6 +18,7 @@ FILE_KEYS = (
     "gene_order",
     "prior",
     "regulators",
+    "distrusted_pairs",
 )
 ORDER_KEYS = ("genotypes", "gene_order", "prior", "regulators")  # each can put the genes in order
 

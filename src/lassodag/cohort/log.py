@@ -14,6 +14,7 @@ class CohortLog(ReadLog):
     dropped_samples: dict[str, str] = field(default_factory=dict)
     unanchored: dict[str, str] = field(default_factory=dict)  # gene: why it has no anchor
     tied_share: dict[str, float] = field(default_factory=dict)  # before covariates hide the ties
+    chromosome_of: dict[str, str] = field(default_factory=dict)  # the genes that were wanted
     eqtls: pd.DataFrame | None = None
 
     def as_record(self) -> dict[str, Any]:

@@ -1,71 +1,49 @@
 """Joining the samples of the expression to those of the other files, by ID."""
 
 from collections import Counter
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from lassodag.cohort.log import CohortLog
+from lassodag.cohort.sample_map import Pairs, SampleMap
 from lassodag.errors import InputError
+from lassodag.io.columns import simplified
 from lassodag.io.expression.matrix import Expression
-from lassodag.io.identifiers import match_samples, note_inexact, refuse_repeats
-from lassodag.io.options import ReadOptions
-from lassodag.io.tables.numbers import is_missing
-from lassodag.io.tables.table import Table
+from lassodag.io.identifiers import is_numbered, match_samples, note_inexact, refuse_repeats
 from lassodag.phrases import counted, examples
 
-_GENOTYPE_WORDS = ("geno", "dna", "vcf", "plink", "iid", "donor", "individual", "subject")
+_DIRECT = -1  # in place of a column of the sample map
 
 
-@dataclass(frozen=True)
-class SampleMap:
-    path: str
-    columns: list[list[str]]  # those named after genotypes last; a header is a row like any other
-
-    @classmethod
-    def read(cls, path: str, options: ReadOptions) -> "SampleMap":
-        table = Table(path, options)
-        if table.width < 2:
-            raise InputError(f"{path} has one column. A sample map pairs two IDs on each line.")
-        rows = [table.header, *(cells for _, cells in table.rows())]
-        order = sorted(
-            range(table.width),
-            key=lambda i: any(word in table.names[i] for word in _GENOTYPE_WORDS),
-        )
-        return cls(path, [[row[column] for row in rows] for column in order])
-
-    def ids(self) -> set[str]:
-        return {cell for column in self.columns for cell in column}
-
-    def translations(self, expression: Expression, log: CohortLog) -> list[list[tuple[str, str]]]:
-        """For each other column, its (expression sample, ID) pairs; genotypes' columns first."""
-        matches = [match_samples(column, expression.samples) for column in self.columns]
-        own = max(range(len(matches)), key=lambda column: len(matches[column]))
-        if not matches[own]:
-            raise _nothing_shared(expression, self.path, self.columns[0][1:] or self.columns[0])
-        note_inexact(matches[own], self.path, "sample", log)
-        return [
-            sorted(
-                {
-                    (matches[own][name], other)
-                    for name, other in zip(self.columns[own], column, strict=True)
-                    if name in matches[own] and not is_missing(other)
-                }
-            )
-            for index, column in reversed(list(enumerate(self.columns)))
-            if index != own
-        ]
+class _Trial(NamedTuple):
+    route: int
+    spelling: int
+    matched: dict[str, str]  # the file's ID for each of the route's
+    pairs: Pairs  # the expression's sample, and the file's ID
 
 
 class SampleJoin:
     """The expression's samples, less those that a file lacks."""
 
-    def __init__(self, expression: Expression, sample_map: SampleMap | None, log: CohortLog):
+    def __init__(
+        self,
+        expression: Expression,
+        sample_map: SampleMap | None,
+        log: CohortLog,
+        same_order: bool = False,
+    ):
         self._expression, self._map, self._log = expression, sample_map, log
-        self._kept = set(expression.samples)
-        self._direct = [(sample, sample) for sample in expression.samples]
-        self._mapped = sample_map.translations(expression, log) if sample_map else []
+        self._same_order, self._kept = same_order, set(expression.samples)
+        self.total = len(expression.samples)
+        self._routes = {_DIRECT: [(sample, sample) for sample in expression.samples]}
+        self._followed: dict[str, int] = {}  # the map's column that leads to each file
         if sample_map:
-            listed = {sample for pairs in self._mapped for sample, _ in pairs}
+            self._own, mapped = sample_map.translations(expression.samples, log)
+            listed = {sample for pairs in mapped.values() for sample, _ in pairs}
+            if not listed:
+                raise _nothing_shared(expression, sample_map.path, sample_map.columns[self._own])
+            self._routes |= mapped
             self.drop(self._kept - listed, f"not in {sample_map.path}")
+            self._record_map(sample_map)
 
     @property
     def kept(self) -> list[str]:
@@ -76,51 +54,129 @@ class SampleJoin:
         return self._map is not None
 
     def known_ids(self) -> set[str]:
-        return {name for pairs in (self._direct, *self._mapped) for _, name in pairs}
+        return {name for pairs in self._routes.values() for _, name in pairs}
 
     def drop(self, samples: set[str], reason: str) -> None:
         self._log.dropped_samples |= dict.fromkeys(samples & self._kept, reason)
         self._kept -= samples
 
+    def pairing(self, ids: list[str]) -> dict[str, int]:
+        """The place of each expression sample among these IDs, if they were a file's."""
+        best = max(self._trials([ids]), key=lambda trial: len(trial.matched))
+        return _places(best.pairs, ids)
+
     def link(
-        self, path: str, spellings: list[list[str]], prefer_map: bool
+        self, path: str, spellings: list[list[str]], prefer_map: bool, title: str = ""
     ) -> tuple[int, dict[str, int]]:
         """The spelling that matches best, and the place in it of each expression sample.
 
         With `prefer_map` the sample map is followed even where the IDs would match without it, as
-        it may be there to correct a mix-up.
+        it may be there to correct a mix-up. `title` is the header of the file's IDs.
         """
-        routes = [self._direct, *self._mapped]
-        trials = [
-            (route, spelling, match_samples({name for _, name in pairs}, ids))
-            for route, pairs in enumerate(routes)
-            for spelling, ids in enumerate(spellings)
-        ]
-        most = max(len(matched) for _, _, matched in trials)
-        if not most:
+        if is_numbered(spellings[0]) or (is_numbered(self._expression.samples) and not self._map):
+            return 0, self._by_order(path, spellings[0])
+        trials = self._trials(spellings)
+        if not any(trial.matched for trial in trials):
             raise _nothing_shared(self._expression, path, spellings[0], self._map)
-        mapped = [
-            trial
-            for trial in trials
-            if trial[0] and 2 * len(trial[2]) >= min(most, len(self._kept))
-        ]
-        route, spelling, matched = max(
-            mapped if prefer_map and mapped else trials, key=lambda trial: len(trial[2])
-        )
-        ids, used = spellings[spelling], set(matched.values())
+        best = max(trials, key=lambda trial: len(trial.matched))
+        if self._map:
+            best = self._through_map(self._map, trials, best, path, prefer_map, title)
+        ids, used = spellings[best.spelling], set(best.matched.values())
         refuse_repeats((name for name in ids if name in used), path, "sample")
-        pairs = [(sample, matched[name]) for sample, name in routes[route] if name in matched]
-        self._refuse_replicates([pair for pair in pairs if pair[0] in self._kept])
-        note_inexact(matched, path, "sample", self._log)
+        self._refuse_replicates([pair for pair in best.pairs if pair[0] in self._kept])
+        note_inexact(best.matched, path, "sample", self._log)
 
-        self.drop(self._kept - {sample for sample, _ in pairs}, f"not in {path}")
-        known = self.known_ids()
-        for name in set(ids) - used - known:
+        self.drop(self._kept - {sample for sample, _ in best.pairs}, f"not in {path}")
+        for name in set(ids) - used - self.known_ids():
             self._log.dropped_samples.setdefault(name, "no expression")
-        place = {name: index for index, name in enumerate(ids)}
-        return spelling, {sample: place[name] for sample, name in pairs}
+        return best.spelling, _places(best.pairs, ids)
 
-    def _refuse_replicates(self, pairs: list[tuple[str, str]]) -> None:
+    def _trials(self, spellings: list[list[str]]) -> list[_Trial]:
+        trials = []
+        for route, pairs in self._routes.items():
+            for spelling, ids in enumerate(spellings):
+                matched = match_samples({name for _, name in pairs}, ids)
+                found = [(sample, matched[name]) for sample, name in pairs if name in matched]
+                trials.append(_Trial(route, spelling, matched, found))
+        return trials
+
+    def _through_map(
+        self,
+        table: SampleMap,
+        trials: list[_Trial],
+        best: _Trial,
+        path: str,
+        prefer_map: bool,
+        title: str,
+    ) -> _Trial:
+        enough = min(len(best.matched), len(self._kept)) / 2
+        mapped: dict[int, _Trial] = {}
+        for trial in sorted(trials, key=lambda trial: -len(trial.matched)):
+            if trial.route != _DIRECT and len(trial.matched) >= enough:
+                mapped.setdefault(trial.route, trial)
+        names = {simplified(table.title(column)): column for column in (*mapped, self._own)}
+        if prefer_map and "genotypes" in table.chosen:
+            column = table.chosen["genotypes"]
+            best = max((t for t in trials if t.route == column), key=lambda t: len(t.matched))
+        elif prefer_map and mapped:
+            counts = {column: len(trial.matched) for column, trial in mapped.items()}
+            first, *others = table.best_fitting(counts, len(self._kept))
+            rivals = [other for other in others if _disputed(mapped[first], mapped[other])]
+            best = mapped[table.settle("genotypes", [first, *rivals])]
+        elif simplified(title) in names:
+            best = mapped.get(names[simplified(title)], best)
+        elif rivals := [
+            trial.route
+            for trial in (*mapped.values(), trials[0])
+            if 2 * _disputed(best, trial) > len(best.pairs)
+        ]:
+            taken, other = (
+                table.title(self._own if i == _DIRECT else i) for i in (best.route, rivals[0])
+            )
+            self._log.warn(
+                f"The IDs of {path} are taken for those under {taken} in {table.path}, but fit "
+                f"{other} too. To say which they are, give their column that name."
+            )
+        if best.route != _DIRECT:
+            self._followed[path] = best.route
+            self._record_map(table)
+        return best
+
+    def _record_map(self, table: SampleMap) -> None:
+        used = {"expression": self._own} | self._followed
+        others = (column for column in range(len(table.columns)) if column not in used.values())
+        shown = next(iter(self._followed.values()), int(self._own == 0))
+        self._log.understood(
+            "sample_map",
+            table.path,
+            layout="a row for each sample",
+            used={purpose: table.title(column) for purpose, column in used.items()},
+            ignored=map(table.title, others),
+            first=(table.title(shown), self._routes[shown]),
+        )
+
+    def _by_order(self, path: str, ids: list[str]) -> dict[str, int]:
+        own, samples = self._expression.path, self._expression.samples
+        bare = [name for name, some in ((own, samples), (path, ids)) if is_numbered(some)]
+        lack = f"{' and '.join(bare)} {'has' if len(bare) == 1 else 'have'} no sample IDs"
+        if len(ids) != len(samples):
+            raise InputError(
+                f"{lack}, and {own} has {len(samples):,} samples where {path} has {len(ids):,}. "
+                "Add the IDs."
+            )
+        if not self._same_order and len(bare) == 1:
+            raise InputError(
+                f"{lack}. Add them, or set cohort.same_sample_order to true if {path} lists the "
+                f"same samples as {own}, in the same order."
+            )
+        if not self._same_order:
+            self._log.warn(
+                f"{lack}, so their samples are paired in order. If that is right, set "
+                "cohort.same_sample_order to true."
+            )
+        return {sample: place for place, sample in enumerate(samples)}
+
+    def _refuse_replicates(self, pairs: Pairs) -> None:
         for side in (0, 1):
             uses = Counter(pair[side] for pair in pairs)
             if self._map and (repeated := sorted(name for name in uses if uses[name] > 1)):
@@ -129,6 +185,17 @@ class SampleJoin:
                     f"{examples(repeated)}. Samples must be independent, so keep one row for each "
                     "donor; the samples that it omits are left out."
                 )
+
+
+def _places(pairs: Pairs, ids: list[str]) -> dict[str, int]:
+    place = {name: index for index, name in enumerate(ids)}
+    return {sample: place[name] for sample, name in pairs}
+
+
+def _disputed(one: _Trial, other: _Trial) -> int:
+    """How many samples the two pair with different IDs of one spelling."""
+    ids = dict(one.pairs) if one.spelling == other.spelling else {}
+    return sum(ids.get(sample, name) != name for sample, name in other.pairs)
 
 
 def _nothing_shared(

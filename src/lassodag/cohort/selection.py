@@ -1,6 +1,6 @@
 """Which genes go on, by the user's lists and by their values."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -13,17 +13,16 @@ from lassodag.cohort.ranks import rank_normalize
 from lassodag.cohort.residuals import Covariates
 from lassodag.errors import InputError
 from lassodag.io.expression.matrix import Expression
-from lassodag.io.identifiers import match_genes, note_inexact
+from lassodag.io.identifiers import Synonyms, match_genes, note_inexact
 from lassodag.parallel import map_threads
 from lassodag.phrases import counted, examples
 
 
 def find_genes(
-    names: Iterable[str], path: str, expression: Expression, log: CohortLog
+    names: Synonyms, path: str, expression: Expression, log: CohortLog
 ) -> dict[str, str]:
     """The expression's ID for each of a file's genes that it has."""
-    names = list(names)
-    matched = match_genes(names, expression.genes, expression.symbols)
+    matched = match_genes(names, expression.genes, expression.symbols, names)
     if not matched:
         raise InputError(
             f"No gene is in both {expression.path} ({examples(expression.genes, 3)}) and {path} "

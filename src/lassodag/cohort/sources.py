@@ -2,21 +2,21 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 
-from lassodag.cohort.covariates import CovariateSource, CovariateTable
+from lassodag.cohort.covariates import CovariateSource
 from lassodag.cohort.inputs import ORDER_KEYS, named_paths
 from lassodag.cohort.log import CohortLog
-from lassodag.cohort.samples import SampleMap
+from lassodag.cohort.sample_map import SampleMap
 from lassodag.cohort.variant_sources import VariantSources, open_variants
-from lassodag.io.annotations.positions import Span, read_gene_positions
-from lassodag.io.annotations.priors import (
-    read_edge_list,
-    read_gene_list,
-    read_gene_order,
-    refuse_cycle,
-)
-from lassodag.io.expression.matrix import Expression, read_matrix
+from lassodag.io.annotations.covariates import CovariateFile
+from lassodag.io.annotations.gene_lists import GeneList, read_gene_list, read_gene_order
+from lassodag.io.annotations.positions import GenePositions, read_gene_positions
+from lassodag.io.annotations.priors import Edges, read_edge_list
+from lassodag.io.expression.matrix import Expression
+from lassodag.io.expression.orientation import KnownIds
+from lassodag.io.expression.reading import interpret, read_matrix
 from lassodag.io.options import ReadOptions
 
 Content = TypeVar("Content")
@@ -28,13 +28,13 @@ class Sources:
 
     expression: Expression
     variants: VariantSources
-    gene_positions: dict[str, Span] | None = None
+    gene_positions: GenePositions | None = None
     covariates: CovariateSource | None = None
     sample_map: SampleMap | None = None
-    genes: list[str] | None = None
-    gene_order: list[str] | None = None
-    prior: list[tuple[str, str]] | None = None
-    regulators: list[str] | None = None
+    genes: GeneList | None = None
+    gene_order: GeneList | None = None
+    prior: Edges | None = None
+    regulators: GeneList | None = None
 
 
 def open_sources(settings: Mapping[str, Any], needs_order: bool, log: CohortLog) -> Sources:
@@ -42,42 +42,49 @@ def open_sources(settings: Mapping[str, Any], needs_order: bool, log: CohortLog)
     options = ReadOptions.of(settings, log)
     _check_keys(settings, needs_order, log)
 
-    def read(key: str, reader: Callable[[str, ReadOptions], Content]) -> Content | None:
-        for path in named_paths(settings, key):
+    def read_all(key: str, reader: Callable[[str, ReadOptions], Content]) -> list[Content]:
+        paths, contents = named_paths(settings, key), []
+        for path in paths:
             with log.collecting():
-                return reader(path, options)
-        return None
+                contents.append(reader(path, options))
+        return contents if len(contents) == len(paths) else []
+
+    def read(key: str, reader: Callable[[str, ReadOptions], Content]) -> Content | None:
+        return next(iter(read_all(key, reader)), None)
 
     matrix = read("expression", read_matrix)
     variants = open_variants(settings, options)
+    covariates = read_all("covariates", CovariateFile)
     files: dict[str, Any] = {
         "gene_positions": read("gene_positions", read_gene_positions),
-        "covariates": read("covariates", CovariateTable),
+        "covariates": CovariateSource(covariates, options) if covariates else None,
         "sample_map": read("sample_map", SampleMap.read),
-        "genes": read("genes", read_gene_list),
+        "genes": read("genes", partial(read_gene_list, role="genes")),
         "gene_order": read("gene_order", read_gene_order),
-        "prior": read("prior", _read_prior),
+        "prior": read("prior", read_edge_list),
         "regulators": read("regulators", read_gene_list),
     }
-
-    samples = {label for file in variants.genotypes for label in file.labels()}
-    samples |= files["covariates"].labels() if files["covariates"] else set()
-    samples |= files["sample_map"].ids() if files["sample_map"] else set()
-    genes = {gene for edge in files["prior"] or () for gene in edge}
-    genes.update(variants.eqtls.best if variants.eqtls else ())
-    for key in ("gene_positions", "genes", "gene_order", "regulators"):
-        genes.update(files[key] or ())
     if matrix is not None:
         with log.collecting():
-            expression = matrix.oriented(settings["samples_in"], samples, genes)
+            expression = interpret(matrix, _known_ids(variants, files), options)
             return Sources(expression, variants, **files)
     raise log.error()
 
 
-def _read_prior(path: str, options: ReadOptions) -> list[tuple[str, str]]:
-    edges = read_edge_list(path, options)
-    refuse_cycle(edges, path)
-    return edges
+def _known_ids(variants: VariantSources, files: Mapping[str, Any]) -> KnownIds:
+    samples = {label for file in variants.genotypes for label in file.labels()}
+    samples |= files["covariates"].labels() if files["covariates"] else set()
+    samples |= files["sample_map"].ids() if files["sample_map"] else set()
+    genes = {gene for edge in files["prior"] or () for gene in edge}
+    if variants.eqtls:
+        genes.update(variants.eqtls.best, variants.eqtls.symbols.values())
+    lists = [files[key] for key in ("genes", "gene_order", "regulators") if files[key]]
+    if files["gene_positions"]:
+        genes.update(files["gene_positions"].spans)
+        lists.append(files["gene_positions"].synonyms)
+    for listed in lists:
+        genes.update(listed, *listed.values())
+    return KnownIds(samples, genes)
 
 
 def _check_keys(settings: Mapping[str, Any], needs_order: bool, log: CohortLog) -> None:

@@ -30,14 +30,22 @@ END = ("end", "geneend", "geneendbp", "endposition", "chromend", "right", "s2", 
 POSITION = ("pos", "position", "bp", "variantpos", "snppos", "varfrom")
 REF = ("ref", "a2", "allele2")
 ALT = ("alt", "a1", "allele1")
-REGULATOR = ("regulator", "regulatorygene", "source", "from", "tf", "parent")
+REGULATOR = ("regulator", "regulatorygene", "tf", "source", "from", "parent")
 TARGET = ("target", "targetgene", "to", "child")
 
 # What row numbers are called once pandas, readr, base R or data.table has read and saved them.
-_INDEX = re.compile(
-    r"|unnamed[: ._]*\d+([._]\d+)?|x?\.\.\.\d|x(\.\d|1)?|v1|index|level_0|rn|no\.?|nr\.?"
-    r"|row[ ._]?(names?|num|number|id)?",
+_ROW_NUMBER = re.compile(
+    r"|unnamed[: ._]*\d+([._]\d+)?|x?\.\.\.\d|x(\.\d)?|index|level_0|rn"
+    r"|row[ ._]?(names?|num|number|id)",
     re.IGNORECASE,
+)
+_OTHER_INDEX = re.compile(r"[vx]1|n[or]\.?|row|#|s\.? ?no\.?", re.IGNORECASE)
+_NUMBERED = re.compile(r"(column |[VX])?\d+")
+_GENE_NAME = re.compile(
+    "(gene|ensembl|entrez|hgnc|hugo|ncbi|mgi|refseq|approved|official){1,3}(stable)?(id|symbol|name)?"
+)
+_PART_OF_GENE = re.compile(
+    "(tx|transcript|isoform|target|probe(set)?|exon|peptide)(id|name)?|idref"
 )
 _ID_SUFFIX = re.compile(r"(?i:(^|[\W_])ids?$|^id[\W_])|[a-z]I[Dd]$")
 # Unlike SAMPLE, these may also name a group, as when a cross has several mice of each strain.
@@ -52,14 +60,41 @@ _DONOR = re.compile(
 
 
 def is_index_name(header: str) -> bool:
-    return _INDEX.fullmatch(header) is not None
+    return is_row_number_name(header) or _OTHER_INDEX.fullmatch(header) is not None
+
+
+def is_row_number_name(header: str) -> bool:
+    """An index's name that no measurement would have."""
+    return _ROW_NUMBER.fullmatch(header) is not None
+
+
+def is_numbered_name(header: str) -> bool:
+    """As R and pandas call columns that have no names."""
+    return _NUMBERED.fullmatch(header) is not None
+
+
+def simplified(name: str) -> str:
+    """A column's name without case, spaces or punctuation: `#Gene ID` gives `geneid`."""
+    return re.sub(r"[\W_]+", "", name.casefold())
+
+
+def names_genes(header: str) -> bool:
+    return simplified(header) in GENE or _GENE_NAME.fullmatch(simplified(header)) is not None
+
+
+def names_parts_of_genes(header: str) -> bool:
+    return _PART_OF_GENE.fullmatch(simplified(header)) is not None
 
 
 def is_id_name(header: str) -> bool:
     """Whether a column's name, as written, suggests that it identifies the rows."""
-    name = re.sub(r"[\W_]+", "", header.casefold())
+    name = simplified(header)
     named = name in (*SAMPLE, *_INDIVIDUAL) or is_donor_name(name)
     return named or _ID_SUFFIX.search(header) is not None
+
+
+def ends_in_id(header: str) -> bool:
+    return header[-2:].lower() == "id" and _ID_SUFFIX.search(header) is not None
 
 
 def is_donor_name(name: str) -> bool:

@@ -14,6 +14,9 @@ from lassodag.phrases import counted, examples
 _VERSION = re.compile(r"^(ENS[A-Z]*\d+|[NX][MR]_\d+)\.\d+")
 _PLINK_FAMILY = re.compile(r"^0_|^(.+)_(?=\1$)")
 _R_PREFIX = re.compile(r"^X(?=\d)")
+_FILE_NAME = re.compile(  # as featureCounts and affy name their columns
+    r"^(?:.*/)?(.+?)(?:[._]?Aligned.*|[._](?:sorted|markdup|dedup))*\.(?:bam|cram|sam|CEL)(?:\.gz)?$"
+)
 _CELL_BARCODE = re.compile(r"[ACGT]{14}")
 
 Synonyms = Mapping[str, Sequence[str]]  # the other names that a file gives each of its genes
@@ -75,8 +78,8 @@ def counts_rows(cells: Sequence[str]) -> bool:
 
 
 def match_samples(names: Iterable[str], samples: Iterable[str]) -> dict[str, str]:
-    """The sample that each name means, allowing for case and for what PLINK and R do to IDs."""
-    return _match(names, samples, (str, str.casefold, _without_family, _as_in_r))
+    """The sample that each name means, allowing for case and for what programs do to IDs."""
+    return _match(names, samples, (str, str.casefold, _without_family, _as_in_r, _without_file))
 
 
 def note_inexact(matched: Mapping[str, str], path: str, noun: str, log: ReadLog) -> None:
@@ -150,6 +153,10 @@ def _made_legal(gene: str) -> str:
 
 def _without_family(sample: str) -> str:
     return _PLINK_FAMILY.sub("", sample).casefold()
+
+
+def _without_file(sample: str) -> str:
+    return _FILE_NAME.sub(r"\1", sample)
 
 
 def _as_in_r(sample: str) -> str:

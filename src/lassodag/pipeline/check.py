@@ -21,6 +21,8 @@ def check_inputs(configfile: str | None, overrides: Mapping[str, Any]) -> Iterat
     config = checked_config(files, overrides)
     cohort, account = configured_cohort(config, threads=min(os.cpu_count() or 1, 8), quick=True)
     yield describe_source(cohort)
+    if account.files is not None:
+        yield f"\n{account.files_text()}\n"
     yield account.text()
     if config["order"] == "refined" and (caveat := refinement_caveat(cohort)):
         yield f"Warning: {caveat}"

@@ -2,7 +2,8 @@ import pytest
 from support.cohort_files import notes, reasons
 
 from lassodag.errors import InputError
-from lassodag.io.annotations.priors import read_edge_list, read_gene_list, read_gene_order
+from lassodag.io.annotations.gene_lists import read_gene_list, read_gene_order
+from lassodag.io.annotations.priors import read_edge_list
 
 NO_GENOTYPES = {"genotypes": None, "eqtls": None}
 
@@ -18,11 +19,11 @@ NO_GENOTYPES = {"genotypes": None, "eqtls": None}
     ],
 )
 def test_gene_lists(toy, text):
-    assert read_gene_list(toy.save("list", text)) == ["B", "NA", "=A1"]
+    assert list(read_gene_list(toy.save("list", text))) == ["B", "NA", "=A1"]
 
 
 def test_an_order_follows_its_positions_and_has_no_repeats(toy):
-    assert read_gene_order(toy.save("list", "gene\tposition\nA\t10\nB\t9\n")) == ["B", "A"]
+    assert list(read_gene_order(toy.save("list", "gene\tposition\nA\t10\nB\t9\n"))) == ["B", "A"]
     with pytest.raises(InputError, match="more than one place for A"):
         read_gene_order(toy.save("list", "A\nB\nA\n"))
 
@@ -61,7 +62,10 @@ def test_a_prior_keeps_its_edges_between_usable_genes(toy):
 
 @pytest.mark.parametrize(
     ("text", "cycle"),
-    [("G0 G1\nG1 G2\nG2 G3\nG3 G1\n", "G1 -> G2 -> G3 -> G1"), ("G0 G1\nG2 G2\n", "G2 -> G2")],
+    [
+        ("G0 G1\nG1 G2\nG2 G3\nG3 G1\n", "G1 -> G2 -> G3 -> G1"),
+        ("G0 G1\nG1 G0\n", "G0 -> G1 -> G0"),
+    ],
 )
 def test_a_cycle_is_shown(toy, text, cycle):
     with pytest.raises(InputError, match=f"has a cycle: {cycle}\\."):

@@ -1,21 +1,25 @@
 """Where genes and variants are on the genome."""
 
-import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
+from pathlib import Path
 from typing import NamedTuple
 
 from lassodag.errors import InputError
 from lassodag.io import columns, limits
+from lassodag.io.annotations.gff import gff_genes, is_gff
+from lassodag.io.annotations.units import base_pairs, find_position, split_unit, unit_of
 from lassodag.io.options import ReadOptions
-from lassodag.io.tables.numbers import is_missing, looks_numeric, whole_number
+from lassodag.io.tables.numbers import Decimals, is_missing, looks_numeric, whole_number
 from lassodag.io.tables.table import Table
 from lassodag.phrases import counted, examples
 from lassodag.tables import unguard_text
 
-_GTF_GENE = re.compile(r'gene_id[ =]"?([^";]+)')
 _SAME_CHROMOSOME = {"M": "MT"}
+_POINT = Decimals([], "point")
+_MOST_CHROMOSOMES = 1000  # a column with larger numbers holds positions
 
 
 class Span(NamedTuple):
@@ -24,6 +28,14 @@ class Span(NamedTuple):
     chromosome: str
     start: int
     end: int
+
+    def __str__(self) -> str:
+        return f"{self.chromosome}:{self.start}" + f"-{self.end}" * (self.end > self.start)
+
+
+class GenePositions(NamedTuple):
+    spans: dict[str, Span]
+    synonyms: dict[str, list[str]]
 
 
 @lru_cache(maxsize=1024)
@@ -35,26 +47,65 @@ def chromosome_name(text: str) -> str:
     return _SAME_CHROMOSOME.get(name, name)
 
 
-def span_of(
-    cells: list[str], chromosome: int | None, start: int | None, end: int | None, zero_based: bool
-) -> Span | None:
-    """None unless the cells hold a place. Genes on the minus strand may start after their end."""
-    if chromosome is None or start is None or is_missing(cells[chromosome]):
-        return None
-    first, last = whole_number(cells[start]), whole_number(cells[start if end is None else end])
-    if first is None or last is None:
-        return None
-    low, high = sorted((first, last))
-    return Span(chromosome_name(cells[chromosome]), min(low + zero_based, high), high)
+@dataclass(frozen=True)
+class PlaceColumns:
+    chromosome: int
+    start: int
+    end: int  # the same as `start`, if there is one position
+    zero_based: bool = False
+    unit: str = "bp"
+    decimals: Decimals = _POINT
+
+    @classmethod
+    def named(cls, names: Sequence[str], starts: Sequence[str] = ()) -> "PlaceColumns | None":
+        """From a table's simplified column names."""
+        found = (names.index(name) for name in columns.CHROMOSOME if name in names)
+        chromosome, start = next(found, None), find_position(names, starts or columns.START)
+        if chromosome is None or start is None:
+            return None
+        end = find_position(names, columns.END)
+        return cls(chromosome, start, start if end is None else end)
+
+    def in_unit_of(self, table: Table, has_header: bool = True) -> "PlaceColumns":
+        rows = table.sample if has_header else [table.header, *table.sample]
+        cells = [row[column] for row in rows for column in (self.start, self.end)]
+        name = table.names[self.start] if has_header else ""
+        unit = unit_of(table.path, name, cells, table.decimals)
+        zero_based = self.zero_based and unit == "bp"
+        return replace(self, unit=unit, decimals=table.decimals, zero_based=zero_based)
+
+    def span(self, cells: Sequence[str]) -> Span | None:
+        """None unless the cells hold a place. A gene on the minus strand may start after its end.
+
+        featureCounts lists every exon, as `1;1`, `100;300`, `200;400`.
+        """
+        chromosome, ends = cells[self.chromosome], [cells[self.start], cells[self.end]]
+        if ";" in chromosome:
+            names = [chromosome_name(name) for name in chromosome.split(";")]
+            chromosome = min(names)
+            if set(names) not in ({chromosome}, {"X", "Y"}):
+                return None
+            exons = (pair for cell in ends for pair in zip(names, cell.split(";"), strict=False))
+            ends = [place for name, place in exons if name == chromosome]
+        places = [self.base_pairs(cell) for cell in ends]
+        known = [place for place in places if place is not None]
+        if is_missing(chromosome) or not known or len(known) < len(places):
+            return None
+        high = max(known)
+        return Span(chromosome_name(chromosome), min(min(known) + self.zero_based, high), high)
+
+    def base_pairs(self, cell: str) -> int | None:
+        return base_pairs(cell, self.unit, self.decimals)
 
 
-def read_gene_positions(path: str, options: ReadOptions) -> dict[str, Span]:
+def read_gene_positions(path: str, options: ReadOptions) -> GenePositions:
     """A gene listed several times spans them all, or has no place if on several chromosomes."""
     table = Table(path, options)
     spans: dict[str, Span] = {}
+    synonyms: dict[str, list[str]] = {}
     scattered = set()
-    is_gtf = table.width == 9 and "gene_id" in "".join(row[8] for row in table.sample)
-    for gene, span in _gtf_genes(table) if is_gtf else _places(table, "gene"):
+    places = _features(table, synonyms) if is_gff(table) else _places(table, "gene", synonyms)
+    for gene, span in places:
         earlier = spans.get(gene, span)
         if earlier.chromosome != span.chromosome:
             scattered.add(gene)
@@ -68,13 +119,13 @@ def read_gene_positions(path: str, options: ReadOptions) -> dict[str, Span]:
         )
     if not spans:
         raise InputError(f"{path} gives the position of no gene.")
-    return {gene: span for gene, span in spans.items() if gene not in scattered}
+    return GenePositions({g: span for g, span in spans.items() if g not in scattered}, synonyms)
 
 
 def read_variant_positions(path: str, options: ReadOptions) -> dict[str, tuple[str, int]]:
     places: dict[str, tuple[str, int]] = {}
     table = Table(path, options, max_bytes=limits.MAX_STREAMED_BYTES)
-    for variant, span in _places(table, "variant"):
+    for variant, span in _places(table, "variant", {}):
         place = span.chromosome, span.start
         if places.setdefault(variant, place) != place:
             raise InputError(f"{path} gives two positions for {variant}. Keep one.")
@@ -83,48 +134,114 @@ def read_variant_positions(path: str, options: ReadOptions) -> dict[str, tuple[s
     return places
 
 
-def _gtf_genes(table: Table) -> Iterator[tuple[str, Span]]:
-    for _, cells in table.rows(with_first=True):
-        if (gene := _GTF_GENE.search(cells[8])) and (span := span_of(cells, 0, 3, 4, False)):
-            yield gene[1], span
+def _features(table: Table, synonyms: dict[str, list[str]]) -> Iterator[tuple[str, Span]]:
+    place, first = PlaceColumns(0, 3, 4), None
+    for gene, cells in gff_genes(table, synonyms):
+        if span := place.span(cells):
+            first = first or (gene, [("place", span)])
+            yield gene, span
+    table.options.log.understood(
+        "gene_positions",
+        table.path,
+        layout="GTF or GFF3",
+        ids="gene_id or ID, else the gene's other names",
+        coding="bp, from 1",
+        first=first,
+    )
 
 
-def _places(table: Table, noun: str) -> Iterator[tuple[str, Span]]:
+def _places(table: Table, noun: str, synonyms: dict[str, list[str]]) -> Iterator[tuple[str, Span]]:
     has_header = not any(map(looks_numeric, table.header))
-    name, chromosome, start, end = _place_columns(table, noun, has_header)
-    zero_based = (chromosome, start, end, name) == (0, 1, 2, 3)  # BED
+    name, place = _named_columns(table, noun) if has_header else _unnamed_columns(table, noun)
+    is_bed = (place.chromosome, place.start, place.end, name) == (0, 1, 2, 3)
+    place = replace(place, zero_based=is_bed).in_unit_of(table, has_header)
+    _question_unit(table, place, has_header)
+    named = (i for i, header in enumerate(table.header) if columns.names_genes(header))
+    others = [i for i in named if i != name and has_header and noun == "gene"]
+    first = None
     for line, cells in table.rows(with_first=not has_header):
-        if span := span_of(cells, chromosome, start, end, zero_based):
-            yield unguard_text(cells[name]), span
+        if span := place.span(cells):
+            label = unguard_text(cells[name])
+            first = first or (label, [("place", span)])
+            if others:
+                synonyms.setdefault(label, [unguard_text(cells[i]) for i in others])
+            yield label, span
             continue
-        for column in (start, start if end is None else end):
-            if not is_missing(cells[column]) and whole_number(cells[column]) is None:
-                shown = examples([cells[column]])
-                raise table.error(line, column, f"{shown!r} is not a position in base pairs.")
+        for column in (place.start, place.end):
+            cell = cells[column].partition(";")[0]
+            if not is_missing(cell) and place.base_pairs(cell) is None:
+                unit = "base pairs" if place.unit == "bp" else place.unit
+                raise table.error(
+                    line, column, f"{examples([cell])!r} is not a position in {unit}."
+                )
+    used = {"chromosome": place.chromosome, "start": place.start, "end": place.end}
+    titles = table.titles(has_header)
+    table.options.log.understood(
+        f"{noun}_positions",
+        table.path,
+        layout="BED" if place.zero_based else "table",
+        ids=", else ".join(titles[i] for i in (name, *others)),
+        coding=f"{place.unit}, from {int(not place.zero_based)}",
+        used={purpose: titles[column] for purpose, column in used.items()},
+        ignored=(
+            title for i, title in enumerate(titles) if i not in (name, *others, *used.values())
+        ),
+        first=first,
+    )
 
 
-def _place_columns(table: Table, noun: str, has_header: bool) -> tuple[int, int, int, int | None]:
-    """The columns of the ID, chromosome, start and end."""
-    if has_header:
-        name = table.find((*(columns.GENE if noun == "gene" else columns.VARIANT), "id", "name"))
-        chromosome = table.find(columns.CHROMOSOME)
-        start = table.find(columns.START if noun == "gene" else (*columns.POSITION, "start"))
-        end = table.find(columns.END)
-        if name is None:
-            name = next((i for i in range(table.width) if i not in (chromosome, start, end)), None)
-        if name is not None and chromosome is not None and start is not None:
-            return name, chromosome, start, end
-    elif table.width >= 3:
-        rows = [table.header, *table.sample]
-        numeric = [all(looks_numeric(row[i]) for row in rows) for i in range(min(4, table.width))]
-        if numeric[1:] == [True, True, False]:
-            return 3, 0, 1, 2
-        if noun == "variant" and numeric[1:] == [False, True, True] and table.width in (4, 6):
-            return 1, 0, 3, None  # PLINK's .map and .bim
-        if numeric[2]:
-            return 0, 1, 2, 3 if numeric[3:] == [True] else None
+def _question_unit(table: Table, place: PlaceColumns, has_header: bool) -> None:
+    """R/qtl2's genetic and physical maps look alike, but for the files' names."""
+    if place.unit == "bp" or (has_header and split_unit(table.names[place.start])[1]):
+        return
+    file = Path(table.path).name.lower()
+    if "gmap" in file:
+        raise InputError(
+            f"{table.path} is named like a genetic map, in cM. Give the physical map (pmap), or "
+            "call the column of positions Mbp if that is their unit."
+        )
+    if "pmap" not in file:
+        table.options.log.warn(
+            f"{table.path}: the positions have decimals, so they are taken for Mbp. If they are in "
+            "cM, give a physical map instead."
+        )
+
+
+def _named_columns(table: Table, noun: str) -> tuple[int, PlaceColumns]:
+    name = table.find((*(columns.GENE if noun == "gene" else columns.VARIANT), "id", "name"))
+    starts = columns.START if noun == "gene" else (*columns.POSITION, "start")
+    if place := PlaceColumns.named(table.names, starts):
+        free = [
+            i for i in range(table.width) if i not in (place.chromosome, place.start, place.end)
+        ]
+        if name is None and free:
+            counter = columns.is_index_name(table.header[free[0]]) and not table.holds_text(free[0])
+            worded = (i for i in free if counter and table.holds_text(i) and table.is_distinct(i))
+            name = next(worded, free[0])
+        if name is not None:
+            return name, place
+    raise _no_positions(table, noun)
+
+
+def _unnamed_columns(table: Table, noun: str) -> tuple[int, PlaceColumns]:
+    rows = [table.header, *table.sample]
+    numeric = [all(looks_numeric(row[i]) for row in rows) for i in range(1, min(4, table.width))]
+    if numeric == [True, True, False]:
+        return 3, PlaceColumns(0, 1, 2)
+    if numeric == [True] * 3 and any((whole_number(r[1]) or 0) > _MOST_CHROMOSOMES for r in rows):
+        return 3, PlaceColumns(0, 1, 2)  # BED, with Entrez IDs
+    if noun == "variant" and numeric == [False, True, True] and table.width in (4, 6):
+        return 1, PlaceColumns(0, 3, 3)  # PLINK's .map and .bim
+    if noun == "variant" and numeric[:2] == [True, False]:
+        return 2, PlaceColumns(0, 1, 1)  # the first columns of a VCF
+    if numeric[1:2] == [True]:
+        return 0, PlaceColumns(1, 2, 3 if numeric[2:] == [True] else 2)
+    raise _no_positions(table, noun)
+
+
+def _no_positions(table: Table, noun: str) -> InputError:
     wanted = "gene, chr, start, end" if noun == "gene" else "variant, chr, pos"
-    raise InputError(
+    return InputError(
         f"{table.path} starts with {examples(table.header)}, in which the positions were not "
-        f"found. Name its columns {wanted}."
+        f"found. Name its columns {wanted}, with positions in base pairs or Mbp."
     )

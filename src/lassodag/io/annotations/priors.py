@@ -1,116 +1,224 @@
-"""What is known beforehand: lists of genes, a gene order, and a prior DAG."""
+"""A prior network: an edge list, Cytoscape's SIF or an adjacency matrix."""
 
-import math
-from collections import Counter
+import re
 from pathlib import Path
 
 import networkx as nx
+import numpy as np
 
 from lassodag.errors import InputError
 from lassodag.io import columns
+from lassodag.io.identifiers import counts_rows
 from lassodag.io.options import ReadOptions
-from lassodag.io.tables.layout import Row
+from lassodag.io.tables.layout import SPACES, Row
+from lassodag.io.tables.lines import first_bytes
+from lassodag.io.tables.numbers import flags, is_missing, looks_numeric
 from lassodag.io.tables.table import Table
-from lassodag.phrases import examples
+from lassodag.phrases import counted, examples
 from lassodag.tables import unguard_text
 
-_LIST_HEADERS = (*columns.GENE, "regulator", "regulators", "tf", "tfs", "id", "name")
-_PLACE_HEADERS = ("position", "rank", "order")
+Edges = list[tuple[str, str]]
+
+_OF_A_GENE = "(gene|node)?(s|id|name|symbol|ensembl|entrez)?(id)?"
+_ROLES = {  # the usual names, then all others
+    "regulator": (
+        columns.REGULATOR,
+        "(gene)?(regulator[y]?|source|src|from|tf|transcriptionfactor|factor|parent|upstream|cause)",
+    ),
+    "target": (columns.TARGET, "(gene)?(target|tg|to|dst|child|regulated|downstream)"),
+}
+_EDGE_FLAG = re.compile(
+    "(is|has|in)?(true|gold)?(edge|link|label|truth|true|gold|goldstandard|exists?|present|"
+    "interaction|interacts|regulates|connected|value|score|weight|class|keep|v3)"
+)
+_SIGNS = re.compile("sign|mor|mode|effect|direct|stimul|inhib|activ|repress")
+_RELATION = re.compile(r"p[pdr]|gl|-+[>|]|(activat|inhibit|repress|regulat|control|interact)\S*")
 
 
-def read_gene_list(path: str | Path, options: ReadOptions | None = None) -> list[str]:
-    """The distinct genes of a file, in its order.
-
-    It has one gene on each line, or all on one line, or is a table: then the genes are in the
-    column with a name such as `gene`, else in the first one with text. A header is optional.
-    """
-    table = Table(str(path), options or ReadOptions())
-    return list(dict.fromkeys(gene for gene, _ in _listed(table)))
-
-
-def read_gene_order(path: str | Path, options: ReadOptions | None = None) -> list[str]:
-    """A gene list, first to last, that names no gene twice.
-
-    A column named `position`, `rank` or `order` overrides the order of the rows.
-    """
-    table = Table(str(path), options or ReadOptions())
-    listed = _listed(table)
-    place = table.find(_PLACE_HEADERS)
-    if place is not None and not table.holds_text(place):
-        listed.sort(key=lambda item: (_place_of(table, item[1], place), item[0]))
-    genes = [gene for gene, _ in listed]
-    if repeated := [gene for gene, count in Counter(genes).items() if count > 1]:
-        raise InputError(f"{path} has more than one place for {examples(repeated)}. Keep one.")
-    return genes
-
-
-def read_edge_list(path: str | Path, options: ReadOptions | None = None) -> list[tuple[str, str]]:
+def read_edge_list(path: str | Path, options: ReadOptions | None = None) -> Edges:
     """The distinct (regulator, target) pairs of a file, sorted.
 
     They are in columns with names such as `regulator` and `target` or `from` and `to`, else in
-    the first two. A header is optional, and Cytoscape's SIF (regulator, relation, target) is read.
+    the first two. A header is optional. Pairs that a column marks with 0 are not edges.
     """
     table = Table(str(path), options or ReadOptions())
-    if table.width < 2:
+    chosen = table.chosen_columns(table.options.prior_columns, "prior_columns")
+    named = _named_roles(table)
+    if not chosen and len(named) < 2 and _is_sif(table):
+        edges = _sif_edges(table)
+    elif table.width < 2:
         raise InputError(f"{path} has one column. An edge list has two: regulator and target.")
-    regulator, target = table.find(columns.REGULATOR), table.find(columns.TARGET)
-    if regulator is not None and target is None:
-        target = table.find(columns.GENE)
-    has_header = regulator is not None and target is not None
-    if regulator is None or target is None:
-        regulator, target = 0, 1
-        if table.header[0] == "" and table.width > 2:
-            regulator, target, has_header = 1, 2, True
-        elif ".sif" in Path(str(path).lower()).suffixes and table.width > 2:
-            target = 2
-    edges = set()
-    for line, cells in table.rows(with_first=not has_header):
-        for column in (regulator, target):
-            if not cells[column]:
-                raise table.error(line, column, "a gene is missing. Fill it in, or remove the row.")
-        edges.add((unguard_text(cells[regulator]), unguard_text(cells[target])))
+    elif not chosen and len(named) < 2 and _is_matrix(table):
+        edges = _matrix_edges(table, named)
+    else:
+        edges = _listed_edges(table, named, chosen)
     if not edges:
         raise InputError(f"{path} lists no edges.")
-    return sorted(edges)
+    return sorted({(unguard_text(regulator), unguard_text(target)) for regulator, target in edges})
 
 
-def refuse_cycle(edges: list[tuple[str, str]], path: str | Path) -> None:
-    """Raise an InputError that shows a cycle, if there is one."""
+def refuse_cycle(edges: Edges, path: str | Path) -> None:
+    """Raise an InputError that shows a cycle, if there is one. No edge is a loop."""
     graph = nx.DiGraph(edges)
     if nx.is_directed_acyclic_graph(graph):
         return
-    cycle = next(iter(nx.selfloop_edges(graph)), None)
-    if cycle is None:
-        knot = min(
-            (part for part in nx.strongly_connected_components(graph) if len(part) > 1), key=min
-        )
-        start = min(knot)
-        paths = nx.single_source_shortest_path(graph, start)
-        closing = (paths[gene] for gene in graph.predecessors(start) if gene in knot)
-        cycle = [*min(closing, key=lambda genes: (len(genes), genes)), start]
+    knot = min((part for part in nx.strongly_connected_components(graph) if len(part) > 1), key=min)
+    start = min(knot)
+    paths = nx.single_source_shortest_path(graph, start)
+    closing = (paths[gene] for gene in graph.predecessors(start) if gene in knot)
+    cycle = [*min(closing, key=lambda genes: (len(genes), genes)), start]
     raise InputError(
         f"{path} has a cycle: {' -> '.join(cycle)}. A prior must have none: remove one of these "
         "edges."
     )
 
 
-def _listed(table: Table) -> list[tuple[str, Row]]:
-    named = table.find(_LIST_HEADERS)
-    if named is None and not table.sample:
-        listed = [(gene, row) for row in table.rows(with_first=True) for gene in row[1]]
-    else:
-        worded = (column for column in range(table.width) if table.holds_text(column))
-        column = next(worded, 0) if named is None else named
-        has_header = named is not None or table.header[0] == "" or table.header == ["x"]
-        listed = [(row[1][column], row) for row in table.rows(with_first=not has_header)]
-    listed = [(unguard_text(gene), row) for gene, row in listed if gene]
-    if not listed:
-        raise InputError(f"{table.path} lists no genes.")
-    return listed
+def _named_roles(table: Table) -> dict[str, int]:
+    found = {}
+    for role, (usual, pattern) in _ROLES.items():
+        fitting = [table.names.index(name) for name in usual if name in table.names]
+        others = (
+            i for i, name in enumerate(table.names) if re.fullmatch(pattern + _OF_A_GENE, name)
+        )
+        genes = [i for i in (*fitting, *others) if flags([r[i] for r in table.sample]) is None]
+        if genes or fitting:
+            found[role] = (genes or fitting)[0]
+    return found
 
 
-def _place_of(table: Table, row: Row, column: int) -> float:
-    place = table.number(row, column)
-    if math.isnan(place):
-        raise table.error(row[0], column, "the gene's place is missing.")
-    return place
+def _listed_edges(table: Table, named: dict[str, int], chosen: dict[str, int]) -> Edges:
+    by_name = any(
+        not str(wanted or 0).isdecimal() for wanted in table.options.prior_columns.values()
+    )
+    has_header = bool(named) or by_name or (not table.header[0] and table.width > 2)
+    roles = {role: i for role, i in named.items() if i not in chosen.values()} | chosen
+    first = [row[0] for row in table.sample]
+    counter = not table.header[0] or (columns.is_index_name(table.header[0]) and counts_rows(first))
+    free = [i for i in range(counter and table.width > 2, table.width) if i not in roles.values()]
+    if roles:  # the other role goes to a column of genes
+        free.sort(key=lambda i: (not columns.names_genes(table.header[i]), not table.holds_text(i)))
+    for role in ("regulator", "target"):
+        if role not in roles and free:
+            roles[role] = free.pop(0)
+    regulator, target = roles.get("regulator", 0), roles.get("target", 0)
+    if regulator == target:
+        raise InputError(f"{table.path} needs a column each for regulators and targets.")
+    rows = list(table.rows(with_first=not has_header))
+    if "edge" in roles or not chosen:
+        rows = _without_non_edges(table, rows, roles, has_header)
+    for line, cells in rows:
+        for column in (regulator, target):
+            if not cells[column]:
+                raise table.error(line, column, "a gene is missing. Fill it in, or remove the row.")
+    titles = table.titles(has_header)
+    edges = [(cells[regulator], cells[target]) for _, cells in rows]
+    ignored = [title for column, title in enumerate(titles) if column not in roles.values()]
+    used = {role: titles[column] for role, column in roles.items()}
+    return _recorded(table, "edge list", edges, used, ignored)
+
+
+def _without_non_edges(
+    table: Table, rows: list[Row], roles: dict[str, int], has_header: bool
+) -> list[Row]:
+    """A gold standard lists other pairs too, with 0. That column is added to `roles`."""
+    log, given = table.options.log, "edge" in roles
+    others = (
+        [roles["edge"]] if given else [i for i in range(table.width) if i not in roles.values()]
+    )
+    for column in others:
+        name, title = table.names[column], table.titles(has_header)[column]
+        says = binary = flags([cells[column] for _, cells in rows])
+        if binary is None and (given or name == "weight"):
+            says = [
+                table.number(row, column) != 0 for row in rows if given or _is_number(row, column)
+            ]
+        if not says or len(says) < len(rows) or all(says) or not (given or any(says)):
+            continue
+        unnamed = column == 2 and flags([table.header[2]]) is not None
+        if given or unnamed or _EDGE_FLAG.fullmatch(name):
+            roles["edge"] = column
+            log.info(
+                f"{table.path}: {title} marks {counted(says.count(False), 'pair')} as no edge."
+            )
+            return [row for row, yes in zip(rows, says, strict=True) if yes]
+        if not _SIGNS.search(name) and table.header[column]:
+            log.warn(
+                f"{table.path}: {title} is 0 or false for {counted(says.count(False), 'pair')}, "
+                "and is ignored. If those are not edges, name it in cohort.prior_columns.edge."
+            )
+    return rows
+
+
+def _is_number(row: Row, column: int) -> bool:
+    return looks_numeric(row[1][column]) or is_missing(row[1][column])
+
+
+def _is_sif(table: Table) -> bool:
+    rows = [
+        cells for cells in (*table.preamble, table.header, *table.sample) if cells[0][:1] != "#"
+    ]
+    words = [row if len(row) > 1 else row[0].split() for row in rows]
+    relations = [cells[1] for cells in words if len(cells) > 2 and cells[2]]
+    if ".sif" in Path(table.path.lower()).suffixes:
+        return bool(relations)
+    return bool(relations) and all(map(_RELATION.fullmatch, relations))
+
+
+def _sif_edges(table: Table) -> Edges:
+    """A line has a regulator, a relation and any number of targets."""
+    start = first_bytes(table.path, 2**16)
+    if b"," not in start and b";" not in start:
+        table = Table(table.path, table.options, delimiter="\t" if b"\t" in start else SPACES)
+    edges = []
+    for line, cells in table.ragged_rows():
+        if sum(map(bool, cells)) == 2:
+            raise table.error(line, 0, "a line of SIF needs a regulator, a relation and a target.")
+        edges += [(cells[0], target) for target in cells[2:] if target]
+    used = {"regulator": "column 1", "targets": "from column 3"}
+    return _recorded(table, "SIF", edges, used, ["column 2"])
+
+
+def _is_matrix(table: Table) -> bool:
+    if table.width < 3 or not table.sample:
+        return False
+    cells = [cell for row in table.sample for cell in row[1:200] if not is_missing(cell)]
+    if flags(cells) is not None:
+        return True
+    numbers = all(map(looks_numeric, cells))
+    square = {row[0] for row in table.sample} <= set(table.header[1:])
+    return numbers and (square or (table.holds_text(0) and not looks_numeric(table.header[1])))
+
+
+def _matrix_edges(table: Table, named: dict[str, int]) -> Edges:
+    edges, labels = [], []
+    for row in table.rows():
+        says = flags(row[1][1:]) or np.nan_to_num(table.numbers(row, slice(1, None)))
+        edges += [(row[1][0], table.header[column + 1]) for column in np.flatnonzero(says)]
+        labels.append(row[1][0])
+    side = table.options.regulators_in
+    if side == "auto" and 0 in named.values():
+        side = "rows" if named.get("regulator") == 0 else "columns"
+    elif side == "auto" and set(labels) != set(table.header[1:]):
+        raise InputError(
+            f"{table.path}: cannot tell whether the regulators are its rows "
+            f"({examples(labels, 3)}) or its columns ({examples(table.header[1:], 3)}). Set "
+            "cohort.regulators_in to rows or columns."
+        )
+    elif side == "auto":
+        side = "rows"
+        table.options.log.warn(
+            f"{table.path}: each edge is read from its row to its column, as igraph and networkx "
+            "write them. Set cohort.regulators_in to rows if so, or else to columns."
+        )
+    if side == "columns":
+        edges = [(column, row) for row, column in edges]
+    return _recorded(table, f"adjacency matrix, regulators in {side}", edges, {}, [])
+
+
+def _recorded(
+    table: Table, layout: str, edges: Edges, used: dict[str, str], ignored: list[str]
+) -> Edges:
+    first = "edges", enumerate((f"{regulator} -> {target}" for regulator, target in edges), 1)
+    log = table.options.log
+    log.understood("prior", table.path, layout=layout, used=used, ignored=ignored, first=first)
+    return edges

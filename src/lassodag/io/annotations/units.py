@@ -9,6 +9,7 @@ from lassodag.io.tables.numbers import Decimals, NotANumberError, is_missing, wh
 
 BASE_PAIRS = {"bp": 1, "kb": 10**3, "Mbp": 10**6}
 UNIT_SUFFIXES = {"mbp": "Mbp", "mb": "Mbp", "kbp": "kb", "kb": "kb", "bp": "bp", "cm": "cM"}
+_PHYSICAL = ("bp", "kb", "kbp", "mb", "mbp")
 _LONGEST_MBP = 6000  # of any sequenced chromosome
 _ONE_GROUP = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # thousands, or three decimals
 
@@ -19,6 +20,13 @@ def split_unit(name: str) -> tuple[str, str | None]:
         if name.endswith(suffix):
             return name.removesuffix(suffix), unit
     return name, None
+
+
+def find_position(names: Sequence[str], wanted: Sequence[str]) -> int | None:
+    """The column with the first `wanted` name, then with a physical unit added, or that alone."""
+    spellings = [*wanted, *(name + unit for name in wanted for unit in _PHYSICAL)]
+    spellings += _PHYSICAL if "pos" in wanted else ()
+    return next((names.index(name) for name in spellings if name in names), None)
 
 
 def unit_of(source: str, name: str, cells: Sequence[str], decimals: Decimals) -> str:

@@ -18,6 +18,11 @@ _DOTTED_DATE = r"\d{1,4}\. ?\d\d?\. ?\d"  # or a version, such as 1.2.3
 _NUMBER_LIKE = re.compile(
     rf"(?!{_DOTTED_DATE})[+-]?[.,]?\d[\d., ]*([eE][+-]?\d+)?|[+-]?[Ii]nf(inity)?"
 )
+PLINK_MISSING = -9
+YES_OR_NO = {
+    **dict.fromkeys(("1", "1.0", "yes", "y", "true", "t"), True),
+    **dict.fromkeys(("0", "0.0", "no", "n", "false", "f"), False),
+}
 _LONGEST_WHOLE = 18  # digits that fit in 64 bits
 _MISSING_CODES = (-99999, -9999, -999, -99, -9, 999, 9999, 99999)
 
@@ -36,6 +41,12 @@ def is_missing(cell: str) -> bool:
 
 def looks_numeric(cell: str) -> bool:
     return _NUMBER_LIKE.fullmatch(cell if cell.isascii() else _plain(cell)) is not None
+
+
+def flags(cells: Iterable[str]) -> list[bool] | None:
+    """None unless every cell says yes or no. A missing one says no."""
+    says = [False if is_missing(cell) else YES_OR_NO.get(cell.casefold()) for cell in cells]
+    return None if None in says else [bool(yes) for yes in says]
 
 
 def whole_number(cell: str) -> int | None:

@@ -1,7 +1,7 @@
 """One streaming reader for every table: delimited text, xlsx and Parquet."""
 
 import csv
-import re
+from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
 from functools import cached_property, partial
@@ -10,7 +10,8 @@ import numpy as np
 
 from lassodag.errors import InputError
 from lassodag.io import limits
-from lassodag.io.options import ReadOptions
+from lassodag.io.columns import simplified
+from lassodag.io.options import NamedColumns, ReadOptions
 from lassodag.io.tables import layout
 from lassodag.io.tables.layout import Row
 from lassodag.io.tables.lines import first_bytes, read_lines
@@ -21,11 +22,6 @@ from lassodag.phrases import examples
 _SAMPLE_ROWS = 60
 _SAMPLE_CELLS = 200  # of each sampled row
 _SAMPLE_BYTES = 2_000_000  # of wide text, once there are a few rows
-
-
-def simplified(name: str) -> str:
-    """A column's name without case, spaces or punctuation: `#Gene ID` gives `geneid`."""
-    return re.sub(r"[\W_]+", "", name.casefold())
 
 
 class Table:
@@ -46,26 +42,26 @@ class Table:
     ) -> None:
         self.path, self.options = path, options
         self._lines = partial(read_lines, path, options, max_bytes, max_cells)
-        self._kind = {b"PAR1": "parquet", b"PK\x03\x04": "xlsx"}.get(first_bytes(path, 4), "text")
-        self._delimiter = ""
-        if self._kind == "text":
+        self.kind = {b"PAR1": "parquet", b"PK\x03\x04": "xlsx"}.get(first_bytes(path, 4), "text")
+        self.delimiter = ""
+        if self.kind == "text":
             with closing(self._lines()) as lines:
                 sample = self._sample((line, len(line), line.strip()[:12]) for line in lines)
             try:
-                self._delimiter = delimiter or layout.choose_delimiter(sample)
+                self.delimiter = delimiter or layout.choose_delimiter(sample)
             except csv.Error:
                 raise InputError(f"{path} has a quote that is not closed.") from None
         with closing(self._raw_rows()) as raw:
             rows = self._sample((row, len(row[1]), row[1][0][:12] or " ") for row in raw)
         start, self.width = (
             (0, len(rows[0][1]))
-            if self._kind == "parquet" and rows
-            else layout.find_start(rows, self._delimiter == layout.SPACES)
+            if self.kind == "parquet" and rows
+            else layout.find_start(rows, self.delimiter == layout.SPACES)
         )
         if start == len(rows):
             raise InputError(f"{path} is empty. Export it again.")
         self.preamble: list[list[str]] = [cells for _, cells in rows[:start]]
-        self._first_line, first = rows[start]
+        self.first_line, first = rows[start]
         self._first = (first + [""] * self.width)[: self.width]
         self.header = [self._first[0].lstrip("# "), *self._first[1:]]
         shorter = len(first) < max(len(cells) for _, cells in rows[start:])
@@ -100,13 +96,33 @@ class Table:
             )
         return column
 
+    def chosen_columns(self, wanted: NamedColumns, key: str) -> dict[str, int]:
+        """The column for each purpose that is set under a key of the config."""
+        given = {purpose: name for purpose, name in wanted.items() if name}
+        found = {p: self.required_column(name, f"{key}.{p}") for p, name in given.items()}
+        if len(set(found.values())) < len(found):
+            raise InputError(f"cohort.{key} names one column of {self.path} twice.")
+        return found
+
     def title(self, column: int, has_header: bool = True) -> str:
         """A column as messages call it."""
         return (has_header and self.header[column]) or f"column {column + 1}"
 
+    def titles(self, has_header: bool = True) -> list[str]:
+        """A different title for each column."""
+        uses = Counter(self.header)
+        return [self.title(i, has_header and uses[name] == 1) for i, name in enumerate(self.header)]
+
+    def sampled(self, column: int) -> list[str]:
+        return [row[column] for row in self.sample]
+
+    def is_distinct(self, column: int) -> bool:
+        """Whether the sampled values all differ."""
+        return len(set(self.sampled(column))) == len(self.sample)
+
     def holds_text(self, column: int) -> bool:
         """Whether most of the sampled values are words."""
-        cells = [row[column] for row in self.sample if not is_missing(row[column])]
+        cells = [cell for cell in self.sampled(column) if not is_missing(cell)]
         return 2 * sum(map(looks_numeric, cells)) < len(cells)
 
     def rows(
@@ -122,10 +138,10 @@ class Table:
         """
         for line, cells in self._raw_rows(leading, keep):
             repeats_header = not with_first and cells[: self.width] == self._first
-            if repeats_header or line < self._first_line + (not with_first):
+            if repeats_header or line < self.first_line + (not with_first):
                 continue
             if layout.is_comment(cells):
-                if line > self._first_line and len(cells) == self.width > 2:
+                if line > self.first_line and len(cells) == self.width > 2:
                     self.options.log.warn(f"{self.path}: rows that start with # were skipped.")
                 continue
             if len(cells) != self.width:
@@ -162,10 +178,10 @@ class Table:
     @cached_property
     def decimals(self) -> Decimals:
         cells = (cell for row in self.sample for cell in row[:_SAMPLE_CELLS])
-        return Decimals(cells, self.options.decimal, semicolons=self._delimiter == ";")
+        return Decimals(cells, self.options.decimal, semicolons=self.delimiter == ";")
 
     def _fitted(self, line: int, cells: list[str]) -> list[str]:
-        padded = self._kind == "xlsx" or (len(cells) == self.width - 1 and line == self._first_line)
+        padded = self.kind == "xlsx" or (len(cells) == self.width - 1 and line == self.first_line)
         if layout.used_width(cells) > self.width or (len(cells) < self.width and not padded):
             raise InputError(
                 f"{self.path}, line {line}: the row that starts with {examples(cells[:1])!r} has "
@@ -193,9 +209,9 @@ class Table:
         self, leading: int = 0, keep: Callable[[list[str]], bool] | None = None
     ) -> Generator[Row, None, None]:
         """The rows that are not empty, less some that `keep` turns down."""
-        if self._kind == "text":
+        if self.kind == "text":
             rows = self._text_rows(leading, keep)
-        elif self._kind == "xlsx":
+        elif self.kind == "xlsx":
             rows = workbook_rows(self.path, self.options)
         else:
             rows = parquet_rows(self.path)
@@ -212,17 +228,17 @@ class Table:
     def _text_rows(
         self, leading: int, keep: Callable[[list[str]], bool] | None
     ) -> Generator[Row, None, None]:
-        separator = None if self._delimiter == layout.SPACES else self._delimiter
+        separator = None if self.delimiter == layout.SPACES else self.delimiter
         with closing(self._lines()) as lines:
             numbered = enumerate(lines, 1)
             for number, line in numbered:
-                if keep and number > self._first_line and '"' not in line:
+                if keep and number > self.first_line and '"' not in line:
                     start = [cell.strip() for cell in line.split(separator, leading)[:leading]]
                     if len(start) == leading and any(start) and not keep(start):
                         continue
                 more = () if line.startswith(layout.COMMENT) else (text for _, text in numbered)
                 try:
-                    yield number, layout.split_cells(line, self._delimiter, more)
+                    yield number, layout.split_cells(line, self.delimiter, more)
                 except csv.Error:
                     raise InputError(
                         f"{self.path}, line {number}: a quote is not closed."

@@ -1,0 +1,175 @@
+"""A table of covariates: which way round it is, where its IDs are, and whether it has a header."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from lassodag.errors import InputError
+from lassodag.io import columns, limits
+from lassodag.io.columns import simplified
+from lassodag.io.identifiers import counts_rows, numbered
+from lassodag.io.options import ReadOptions
+from lassodag.io.tables.numbers import is_missing, looks_numeric
+from lassodag.io.tables.table import Table
+from lassodag.phrases import counted, examples
+
+Pairing = Callable[[list[str]], dict[str, int]]  # the place of each expression sample among IDs
+
+_MOST_ID_COLUMNS = 12
+_AS_GOOD = 0.8  # as many matches, by which an unnamed column fits as well as the best
+
+
+@dataclass(frozen=True)
+class CovariateCells:
+    path: str
+    layout: str
+    ids: list[str]
+    id_title: str
+    covariates: list[tuple[str, list[str]]]  # each one's name, and its cell for each ID
+    is_plink: bool = False
+
+
+class CovariateFile:
+    def __init__(self, path: str, options: ReadOptions) -> None:
+        self.path = path
+        self._table = table = Table(path, options, max_cells=10 * limits.MAX_SAMPLES)
+        self._rows = []
+        for _, cells in table.rows():
+            self._rows.append(cells)
+            if len(self._rows) % 512 == 1:
+                limits.check_matrix_size(path, len(self._rows), table.width)
+        if not self._rows and not all(map(looks_numeric, table.header)):
+            raise InputError(f"{path} has no covariates. It needs sample IDs, names and values.")
+
+    def labels(self) -> set[str]:
+        """IDs among which are those of the samples."""
+        in_rows = (cell for column in self._id_columns() for cell in self._column(column))
+        return {*self._table.header, *in_rows}
+
+    def laid_out(self, pairing: Pairing, samples: int) -> CovariateCells:
+        """`samples` is the number in the expression, which a table with no IDs must have too."""
+        table = self._table
+        wanted = table.options.id_columns.get("covariates")
+        if wanted and (column := table.column(wanted)) is not None:
+            return self._in_rows(column, pairing)
+        paired = {column: pairing(self._column(column)) for column in self._id_columns()}
+        in_rows, in_columns = max(map(len, paired.values())), len(pairing(table.header))
+        few = max(in_rows, in_columns) < min(limits.MIN_SAMPLES, samples // 2)
+        if few and (unlabelled := self._without_ids(samples)):
+            return unlabelled
+        if in_rows > in_columns or (not in_columns and len(self._rows) >= table.width):
+            return self._in_rows(self._id_column(paired), pairing)
+        label = next((i for i in paired if not pairing([table.header[i]])), 0)
+        if pairing([table.header[label]]):  # every column is a sample
+            return self._in_columns([table.header, *self._rows], None)
+        return self._in_columns([table.header, *self._rows], label)
+
+    def _column(self, column: int) -> list[str]:
+        return [cells[column] for cells in self._rows]
+
+    def _id_columns(self) -> list[int]:
+        """Those that may hold the IDs of samples, or the names of covariates."""
+        table = self._table
+        named = [i for i, name in enumerate(table.names) if name in (*columns.SAMPLE, "id", "")]
+        unnamed_first = columns.is_index_name(table.header[0]) or table.header[0].isdecimal()
+        distinct = [
+            column
+            for column, name in enumerate(table.header[: 10 * _MOST_ID_COLUMNS])
+            if table.is_distinct(column)
+            if table.holds_text(column)
+            or columns.is_id_name(name)
+            or (unnamed_first and all(map(str.isdecimal, table.sampled(column))))
+            or (column == 1 and name.isdecimal())
+        ]
+        return list(dict.fromkeys([*named, *distinct[:_MOST_ID_COLUMNS], 0]))
+
+    def _id_column(self, paired: dict[int, dict[str, int]]) -> int:
+        """Of columns that fit and pair the samples differently, only a name settles it."""
+        table = self._table
+        best = max(paired, key=lambda column: len(paired[column]))
+        named = {
+            i for i in paired if columns.is_id_name(table.header[i]) and table.names[i] != "fid"
+        }
+        fitting = [
+            column
+            for column, places in paired.items()
+            if len(places) >= (0.25 if column in named else _AS_GOOD) * len(paired[best]) > 0
+            if column == best or table.is_distinct(column)
+        ]
+        if by_name := [column for column in fitting if column in named]:
+            first = self._column(0)
+            index = columns.is_index_name(table.header[0]) and not counts_rows(first)
+            fitting = by_name + [0] * (index and 0 in fitting and first[0].isdecimal())
+        best = max(fitting or [best], key=lambda column: len(paired[column]))
+        for other in fitting:
+            if any(paired[best].get(sample, at) != at for sample, at in paired[other].items()):
+                shown = (
+                    f"{table.title(i)} ({examples(self._column(i), 3)})" for i in (best, other)
+                )
+                raise InputError(
+                    f"{self.path}: both {' and '.join(shown)} could hold the IDs of the samples. "
+                    "Name the right one in cohort.id_columns.covariates."
+                )
+        others = [table.header[i] for i in sorted(named) if table.is_distinct(i)]
+        if paired[best] and best not in named and others and counts_rows(self._column(best)):
+            table.options.log.warn(
+                f"{self.path} is joined by {table.title(best)}, which may only number its rows, as "
+                f"{examples(others)} matches no sample. If that is right, name the column in "
+                "cohort.id_columns.covariates; if not, give a cohort.sample_map."
+            )
+        return best
+
+    def _in_rows(self, label: int, pairing: Pairing) -> CovariateCells:
+        table = self._table
+        numeric = [i for i in range(table.width) if i != label and not table.holds_text(i)]
+        values = [looks_numeric(table.header[i]) or is_missing(table.header[i]) for i in numeric]
+        name = table.header[label]
+        named = columns.is_index_name(name) or columns.is_id_name(name)
+        fractions = any(looks_numeric(cell) and not cell.isdecimal() for cell in table.header)
+        has_header = not (all(values) and (pairing([name]) or (fractions and not named)))
+        rows = self._rows if has_header else [table.header, *self._rows]
+        titles = table.titles(has_header)
+        cells = [list(column) for column in zip(*rows, strict=True)]
+        is_plink = "iid" in table.names[:2]
+        if (
+            not has_header
+            and table.width > 2
+            and (label == 1 or (not label and cells[0] == cells[1]))
+        ):
+            is_plink, label, titles[:2] = True, 1, ["FID", "IID"]
+        elif has_header:
+            titles = table.header
+        layout = f"{counted(len(rows), 'sample')} in rows{'' if has_header else ', no header'}"
+        named_cells = [(titles[i], cells[i]) for i in range(table.width) if i != label]
+        title = titles[label] or table.title(label)
+        return CovariateCells(self.path, layout, cells[label], title, named_cells, is_plink)
+
+    def _in_columns(self, rows: list[list[str]], label: int | None) -> CovariateCells:
+        others = [column for column in range(self._table.width) if column != label]
+        ids, *values = ([cells[i] for i in others] for cells in rows)
+        names = numbered(len(values)) if label is None else [cells[label] for cells in rows[1:]]
+        layout = f"{counted(len(ids), 'sample')} in columns"
+        named = list(zip(names, values, strict=True))
+        return CovariateCells(self.path, layout, ids, "the header", named)
+
+    def _without_ids(self, samples: int) -> CovariateCells | None:
+        """As PEER writes its factors: bare, or with the row numbers and names that R adds."""
+        table, rows = self._table, self._rows
+        numbered_rows = columns.is_index_name(table.header[0]) and counts_rows(self._column(0))
+        worded = (i for i in range(table.width) if table.holds_text(i))
+        if any(table.is_distinct(i) for i in worded) or any(
+            simplified(name) in (*columns.SAMPLE, "id") for name in table.header
+        ):
+            return None
+        start = int(numbered_rows)
+        header, rows = table.header[start:], [cells[start:] for cells in rows]
+        if all(map(looks_numeric, header)) and not counts_rows(header):
+            header, rows = table.titles(has_header=False)[start:], [header, *rows]
+        if len(rows) == samples:
+            side, cells = "rows", [list(column) for column in zip(*rows, strict=True)]
+        elif len(header) == samples and all(map(columns.is_numbered_name, header)):
+            side, header, cells = "columns", numbered(len(rows)), rows
+        else:
+            return None
+        layout = f"{counted(samples, 'sample')} in {side}"
+        named = list(zip(header, cells, strict=True))
+        return CovariateCells(self.path, layout, numbered(samples), "none", named)

@@ -1,0 +1,64 @@
+"""Pairs of genes to distrust. A table of cross-mappability has millions, so they are streamed."""
+
+from array import array
+from collections.abc import Callable, Iterable, Mapping
+
+import numpy as np
+
+from lassodag.errors import InputError
+from lassodag.io import columns
+from lassodag.io.options import ReadOptions
+from lassodag.io.tables.table import Table
+from lassodag.phrases import counted, examples
+from lassodag.tables import unguard_text
+
+_MOST_COLUMNS = 8
+
+
+def read_gene_pairs(
+    path: str, options: ReadOptions, numbers_of: Callable[[Iterable[str]], Mapping[str, int]]
+) -> np.ndarray:
+    """The distinct pairs of measured genes, as the numbers that `numbers_of` gives their names.
+
+    They are in the first column that names such genes, and the next that names others.
+    """
+    table = Table(path, options)
+    if table.width < 2:
+        raise InputError(f"{path} has one column. It needs two genes on each line.")
+    used = [
+        i for i in range(table.width) if table.holds_text(i) or columns.names_genes(table.header[i])
+    ]
+    if len(used) < 2:  # Entrez IDs
+        used = [0, 1] if table.header[0] or table.width == 2 else [1, 2]
+    used = used[:_MOST_COLUMNS]
+    names: list[dict[str, int]] = [{} for _ in used]
+    codes = [array("i") for _ in used]
+    for _, cells in table.rows(with_first=True) if table.header[0] else table.rows():
+        for column, seen, coded in zip(used, names, codes, strict=True):
+            coded.append(seen.setdefault(cells[column], len(seen)))
+    genes = {}
+    for column, seen, coded in zip(used, names, codes, strict=True):
+        plain = [unguard_text(name) for name in seen]
+        if found := numbers_of(plain):
+            genes[column] = np.array([found.get(name, -1) for name in plain], np.int32)[coded]
+    if not genes:
+        raise InputError(
+            f"{path} names none of the expression's genes: it starts with "
+            f"{examples((table.sample or [table.header])[0], 3)}. Use the same kind of ID in both."
+        )
+    first, *others = genes
+    for second in others:
+        one, other = genes[first], genes[second]
+        if (kept := (one >= 0) & (other >= 0) & (one != other)).any():
+            pairs = np.unique(np.sort(np.column_stack([one[kept], other[kept]]), axis=1), axis=0)
+            titles = table.titles(has_header=not numbers_of([table.header[first]]))
+            options.log.understood(
+                "distrusted_pairs",
+                path,
+                layout=f"{counted(len(pairs), 'pair')} of measured genes",
+                ids=f"{titles[first]} and {titles[second]}",
+                ignored=(title for i, title in enumerate(titles) if i not in (first, second)),
+            )
+            return pairs
+    options.log.warn(f"{path} has no pair of which both genes were measured.")
+    return np.empty((0, 2), np.int32)
