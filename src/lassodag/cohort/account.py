@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from lassodag.cohort.cleaning import tied_shares
+from lassodag.cohort.inputs import FILE_KEYS
 from lassodag.cohort.log import CohortLog
 from lassodag.cohort.model import Cohort
 from lassodag.cohort.quality.checks import Findings
@@ -62,7 +63,7 @@ class Account:
             samples=samples,
             checks=checks,
             eqtls=log.eqtls,
-            files=pd.DataFrame(map(asdict, log.readings.values())) if log.readings else None,
+            files=_file_table(log),
         )
 
     def text(self) -> str:
@@ -94,6 +95,12 @@ class Account:
                 table.write(folder)
             else:
                 write_table(table, path)
+
+
+def _file_table(log: CohortLog) -> pd.DataFrame | None:
+    place = {key: number for number, key in enumerate(FILE_KEYS)}
+    readings = sorted(log.readings.values(), key=lambda reading: place.get(reading.role, 0))
+    return pd.DataFrame(map(asdict, readings)) if readings else None
 
 
 def _wrapped(text: str, indent: int) -> list[str]:
