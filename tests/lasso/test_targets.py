@@ -70,6 +70,17 @@ def test_covariates_act_as_fewer_samples_up_to_saturation(k):
     assert_allclose(dense(found, k), lassopv(X[:, :k], X[:, k]), rtol=1e-6)
 
 
+def test_covariates_act_as_fewer_samples_in_the_estimate_of_the_noise():
+    random = np.random.default_rng(3)
+    small = linalg.null_space(np.ones((1, 30))).T @ (X := random.standard_normal((30, 7)))
+    basis = linalg.null_space(np.c_[np.ones(40), random.standard_normal((40, 10))].T)
+    found = target_log_pvalues(Design.from_matrix(basis @ small, lost_dof=10), 6, 6, METHODS)
+    assert_allclose(dense(found["covtest"], 6), covtest(X[:, :6], X[:, 6]), rtol=1e-6)
+    # The penalty is per sample, and the same sums of squares are spread over 40 of them.
+    expected = selective_inference(X[:, :6], X[:, 6], lam=0.02 * np.sqrt(40 / 30))
+    assert_allclose(dense(found["selective_0.02"], 6), expected, rtol=1e-6)
+
+
 def test_the_path_ends_when_covariates_leave_no_freedom():
     """Ranking residuals gives them back their full rank, though not their information."""
     X, _ = problem(40, 501, seed=4)

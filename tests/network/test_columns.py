@@ -11,7 +11,8 @@ from support.least_squares import Regressions, lasso_p, residual
 
 from lassodag import infer_network
 from lassodag.cohort.frames import cohort_from_frames
-from lassodag.network.chain import all_pvalues, first_order
+from lassodag.network.chain import all_pvalues, first_order, first_paths
+from lassodag.network.pvalues import PValues
 from lassodag.network.selection import select_edges
 from lassodag.network.tables import edge_table, network_summary, order_table
 
@@ -87,12 +88,29 @@ def test_every_column_of_the_edge_table(data, by_hand, evidence, suffix):
         assert both_ways.nunique() == 2
 
 
+def test_an_edge_beyond_the_bound_has_the_p_of_the_whole_path(data, by_hand):
+    cohort = cohort_from_frames(**data)
+    candidates = first_order(cohort)
+    weak = by_hand.table.query("0.2 < p < 0.9").iloc[:1]
+    edge = weak["first"].to_numpy(), weak["second"].to_numpy()
+    direct = PValues.from_edges(*edge, np.array([-50.0]), candidates.counts)
+    pvalues = {"lasso": first_paths(cohort, candidates), "direct": direct}
+    selection = select_edges(cohort, candidates, pvalues, evidence="direct", fdr=0.05)
+    assert np.exp(selection.lasso_log_p) == pytest.approx(weak["p"].tolist())
+
+
+def test_genes_without_anchors_share_none(data):
+    edges = infer_network(data["expression"], order=ORDER)
+    assert len(edges)
+    assert not edges["shared_anchor"].any()
+
+
 def test_the_symbols_the_gene_table_and_the_summary(data, by_hand):
     cohort = cohort_from_frames(**data | {"genotypes": data["genotypes"].add_prefix("rs")})
     cohort = replace(cohort, symbols=np.char.upper(cohort.genes))
     candidates = first_order(cohort)
     pvalues = all_pvalues(cohort, candidates)
-    selection = select_edges(cohort, candidates, pvalues, evidence="direct", fdr=0.01)
+    selection = select_edges(cohort, candidates, pvalues, evidence="direct", fdr=1e-6)
     edges = edge_table(cohort, candidates, pvalues, selection)
     for end in ("regulator", "target"):
         assert list(edges[f"{end}_symbol"]) == list(edges[end].str.upper())
@@ -106,9 +124,9 @@ def test_the_symbols_the_gene_table_and_the_summary(data, by_hand):
     assert network_summary(cohort, selection, order="findr") == {
         "order": "supplied",
         "evidence": "direct",
-        "fdr": 0.01,
+        "fdr": 1e-6,
         "candidates": 28,
-        "edges": (by_hand.table["q_direct"] <= 0.01).sum(),
+        "edges": (by_hand.table["q_direct"] <= 1e-6).sum(),
         "bonferroni_edges": (by_hand.table["p"] <= 0.05 / 28).sum(),
         "max_p": 0.1,
     }

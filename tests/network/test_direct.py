@@ -68,6 +68,16 @@ def test_genomic_control_divides_the_degrees_of_freedom_by_the_inflation():
     assert np.log(found) == pytest.approx(np.log(fits.direct_p(1, [0], inflation)[0]), rel=0.02)
 
 
+def test_genomic_control_never_lowers_a_p_value():
+    rng = np.random.default_rng(0)
+    levels = np.linalg.qr(stats.zscore(rng.normal(size=(200, 50))))[0].T  # less than chance
+    levels[1] += 0.5 * levels[0]
+    cohort = cohort_of(levels, rng.binomial(2, 0.3, levels.shape))
+    [expected] = Regressions(cohort.expression, cohort.genotypes, cohort.basis).direct_p(1, [0])
+    found = p_of(direct_test(cohort, as_listed(cohort)), 0, 1)
+    assert np.log(found) == pytest.approx(np.log(expected))
+
+
 def test_linked_anchors_make_no_edge():
     rng = np.random.default_rng(0)
     anchor = rng.binomial(2, 0.4, 400)

@@ -49,6 +49,15 @@ def test_it_turns_findrs_backward_edges_round(simulation):
     assert share_in_order(simulation.edges, refined.order) > 0.95
 
 
+@pytest.mark.parametrize(
+    ("setting", "seed"), [("hidden_factors", 1), ("strong", 1), ("weak_anchors", 0)]
+)
+def test_hard_networks_need_the_factors_the_missed_neighbours_and_a_cold_end(setting, seed):
+    """Without any one of the three, 2% to 6% of the edges are backward in one of these."""
+    hard = simulate_cohort(setting, 80, 360, seed)
+    assert share_in_order(hard.edges, refined_candidates(hard.cohort, None).order) > 0.985
+
+
 def test_threads_and_the_order_of_samples_change_nothing():
     cohort = simulate_cohort("hidden_factors", 60, 200, 0).cohort
     flipped = replace(cohort, expression=cohort.expression[::-1], genotypes=cohort.genotypes[::-1])

@@ -11,7 +11,8 @@ def driven_by_one_source(samples, measured):
     rng = np.random.default_rng(0)
     source = rng.normal(size=samples)
     followers = [0.7 * source + rng.normal(size=samples) for _ in range(80)]
-    cohort = cohort_of([source, *followers] if measured else followers)
+    levels = [source, *followers] if measured else followers
+    cohort = cohort_of(levels, rng.binomial(2, 0.3, (len(levels), samples)))
     genes = np.arange(len(cohort.genes))
     return source, GeneModels.of(cohort, genes), [genes[:gene] for gene in genes]
 
@@ -24,6 +25,7 @@ def test_an_unmeasured_source_is_found_and_removed(samples):
     adjusted = without_factors(models, pools, 1)
     assert adjusted.dof == models.dof - 1
     assert np.allclose(adjusted.levels @ factor, 0)
+    assert np.allclose(adjusted.anchors @ factor, 0)
 
 
 def test_a_measured_hub_is_no_hidden_factor():
