@@ -6,7 +6,7 @@ from support.lasso import problem, standardised
 from lassodag.errors import InputError, UnreadableResultError
 from lassodag.lasso.solver.design import Design
 from lassodag.lasso.targets import target_log_pvalues
-from lassodag.storage import save_arrays
+from lassodag.storage import FORMAT_VERSION, save_arrays
 
 
 def test_gram_matrix_is_the_correlations_for_any_threads():
@@ -60,7 +60,7 @@ def test_a_saved_design_gives_the_same_bits(tmp_path, k):
         ),
         (
             lambda path: path.write_bytes(
-                path.read_bytes().replace(b'version": 1', b'version": 9')
+                path.read_bytes().replace(b'version": %d' % FORMAT_VERSION, b'version": 9')
             ),
             "version 9",
         ),
