@@ -16,7 +16,7 @@ def _in_a_new_folder(tmp_path, monkeypatch):
 
 @pytest.fixture
 def command_for(monkeypatch):
-    def leave(_, command):
+    def leave(command):
         raise SystemExit(command)
 
     def command(*arguments):
@@ -24,10 +24,8 @@ def command_for(monkeypatch):
             cli.main(["run", *arguments])
         return left.value.code
 
-    monkeypatch.setattr("os.execv", leave)
-    monkeypatch.setenv("LASSODAG_RUN_COMMAND", "")
-    yield command
-    monkeypatch.delenv("LASSODAG_RUN_COMMAND")
+    monkeypatch.setattr(cli, "run_snakemake", leave)
+    return command
 
 
 def test_version(capsys):
@@ -95,7 +93,7 @@ def test_config_options_take_dotted_keys_and_leave_targets_alone(command_for, tm
     (tmp_path / "b.yaml").touch()
     settings = ["fdr=0.1", "cohort.name=b", "cohort.sheet=c"]
     command = command_for("--configfile", "b.yaml", "paper", "--config", *settings, "network")
-    arguments = parse_args(command[3:])[1]
+    arguments = parse_args(command)[1]
     assert arguments.targets == ["network", "paper"]
     assert parse_config(arguments.config) == {"fdr": 0.1, "cohort": {"name": "b", "sheet": "c"}}
     assert list(map(str, arguments.configfile)) == [str(tmp_path / "b.yaml")]

@@ -2,7 +2,6 @@
 
 import argparse
 import contextlib
-import os
 import shlex
 import sys
 import warnings
@@ -13,7 +12,12 @@ from lassodag import __version__
 from lassodag.audit import command as audit
 from lassodag.errors import InputError
 from lassodag.location import WORKFLOW_FOLDER
-from lassodag.pipeline.launch import ConfigChoice, add_config_options, snakemake_command
+from lassodag.pipeline.launch import (
+    ConfigChoice,
+    add_config_options,
+    run_snakemake,
+    snakemake_arguments,
+)
 from lassodag.pipeline.logs import explain, format_warning
 
 _EXIT_CODES = """exit codes:
@@ -83,9 +87,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     warnings.formatwarning = format_warning
     try:
         if args.command == "run":
-            command = snakemake_command(args, rest)
-            os.environ["LASSODAG_RUN_COMMAND"] = "lassodag run"
-            os.execv(command[0], command)  # so that signals reach Snakemake itself
+            run_snakemake(snakemake_arguments(args, rest))
         return {"init": _init, "check": _check, "audit": audit.run}[args.command](args)
     except (InputError, OSError) as error:
         print(explain(error), file=sys.stderr)

@@ -18,6 +18,7 @@ from lassodag.cohort.model import Cohort
 from lassodag.datasets.null import null_expression
 from lassodag.network.pvalues import PValues
 from lassodag.order.candidates import Candidates
+from lassodag.pipeline.hooks import SLOWER
 from lassodag.tables import read_table
 
 pytestmark = pytest.mark.xdist_group("every_rule")
@@ -131,6 +132,7 @@ def test_there_is_a_job_for_each_gene_and_none_leaves_a_trace(project):
     leftovers = [*project.results.glob("store/jobs/**/*"), *project.results.glob("logs/lasso/*/*")]
     assert not [path for path in leftovers if path.is_file()]
     assert "rule lasso" not in project.terminal
+    assert SLOWER not in project.terminal
     assert "Estimate for the network" in project.terminal
     assert f"The results are in {project.results}" in project.terminal
 

@@ -2,6 +2,7 @@
 
 from lassodag.pipeline.config.loading import results_folder
 from lassodag.pipeline.hooks import Hooks
+from lassodag.pipeline.lasso_jobs.loading import lasso_jobs, load_meanwhile
 from lassodag.pipeline.logs import logged
 from lassodag.pipeline.parts import Parts
 from lassodag.pipeline.recipes.steps import Recipes
@@ -19,17 +20,12 @@ step = Recipes(ROOT, leads_the_run=workflow.is_main_process).step
 
 onstart:
     HOOKS.start()
+    if not (RUN.on_cluster or LASSO["network"].is_current()):
+        load_meanwhile()
 
 
 onsuccess:
     logger.warning(HOOKS.closing_words())
-
-
-def lasso_jobs(module):
-    """Imported when a job needs it, as numba takes a second to load."""
-    from importlib import import_module
-
-    return import_module(f"lassodag.pipeline.lasso_jobs.{module}")
 
 
 def dataset_sources(dataset):

@@ -15,6 +15,8 @@ from snakemake_interface_logger_plugins.common import LogEvent
 from lassodag.pipeline.logs import ERROR_MARK, read_log
 
 _SECONDS_BETWEEN_LINES = 10
+_KILLED = "It left no message: it may have been killed, or run out of memory or time."
+_STOPPED_EARLY = "It stopped before it opened its log, as when an import fails. See above."
 _WORTH_SHOWING = ("Trying to restart", "Terminating", "Will exit", "Complete log")
 
 
@@ -83,8 +85,8 @@ class Console(logging.Filter):
         elif shutil.disk_usage("results").free < 1e6:
             cause = f"{ERROR_MARK}the disk is full. Make room and run again; finished work is kept."
         else:
-            killed = "It left no message: it may have been killed, or run out of memory or time."
-            cause = "\n".join(filter(None, [job.msg, self._cause, killed]))
+            guess = _STOPPED_EARLY if "exit status 1." in self._cause else _KILLED
+            cause = "\n".join(filter(None, [job.msg, self._cause, guess]))
         self._say(f"Step {job.rule_name} failed.\n{cause}\nLog: {', '.join(job.log)}")
         self._cause = ""
 

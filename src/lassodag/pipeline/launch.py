@@ -3,17 +3,20 @@
 import argparse
 import difflib
 import json
+import os
 import sys
 from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import yaml
 
 from lassodag.errors import InputError
 from lassodag.location import WORKFLOW_FOLDER
+from lassodag.pipeline.shortcuts.scripts import SERVER
 
+_ALL_CORES = "--cores=all"
 _TARGETS = ("network", "causal", "paper", "validation", "all")
 
 
@@ -69,7 +72,18 @@ class ConfigChoice:
         ]
 
 
-def snakemake_command(args: argparse.Namespace, rest: list[str]) -> list[str]:
+def run_snakemake(arguments: list[str]) -> NoReturn:
+    """In this process, so that signals reach Snakemake itself."""
+    os.environ["LASSODAG_RUN_COMMAND"] = "lassodag run"
+    if _ALL_CORES in arguments and not {"-n", "--dry-run", "--dryrun"} & set(arguments):
+        SERVER.start(preload=True)  # on another core, while Snakemake starts
+    sys.argv = ["snakemake", *arguments]
+    from snakemake.cli import main
+
+    sys.exit(main())
+
+
+def snakemake_arguments(args: argparse.Namespace, rest: list[str]) -> list[str]:
     """`rest` holds the targets, and the options that are Snakemake's alone."""
     from lassodag.pipeline.config.loading import load_config, read_config
 
@@ -85,7 +99,6 @@ def snakemake_command(args: argparse.Namespace, rest: list[str]) -> list[str]:
             raise InputError(f"There is no target {target}. The nearest is {meant[0]}.")
     # Options that take lists come first, so that none of them swallows a target.
     return [
-        *(sys.executable, "-m", "snakemake"),
         *chosen.snakemake_options(),
         *_where_to_run(args, {argument.partition("=")[0] for argument in rest}),
         f"--snakefile={WORKFLOW_FOLDER / 'Snakefile'}",
@@ -103,7 +116,7 @@ def _where_to_run(args: argparse.Namespace, given: set[str]) -> list[str]:
     if args.profile and not slurm:
         options.append(f"--profile={args.profile}")
     if not args.profile and not given & {"--executor", "-e", "--workflow-profile"}:
-        options.append("--cores=all")  # a later --cores wins
+        options.append(_ALL_CORES)  # a later --cores wins
     if "--workflow-profile" not in given:
         profile = WORKFLOW_FOLDER / "profiles" / ("slurm" if slurm else "default")
         options.append(f"--workflow-profile={profile}")

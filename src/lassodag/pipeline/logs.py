@@ -28,6 +28,9 @@ def explain(error: BaseException) -> str:
         place = error.filename or "the results folder"
         remedy = "Correct this and run again; finished work is kept."
         return f"{ERROR_MARK}{place}: {error.strerror or error}. {remedy}"
+    if isinstance(error, ImportError):
+        remedy = "A library is missing or too old: `pip install --upgrade lassodag` restores it."
+        return f"{''.join(traceback.format_exception(error))}{ERROR_MARK}{error}. {remedy}"
     if isinstance(error, MemoryError):
         return f"{ERROR_MARK}out of memory. Use fewer genes, or a larger machine."
     summary = error if isinstance(error, StepError) else f"{type(error).__name__}: {error}"

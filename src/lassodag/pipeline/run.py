@@ -29,12 +29,7 @@ class Run:
 
     @property
     def on_cluster(self) -> bool:
-        workflow = self._workflow
-        if not workflow.dryrun:
-            return bool(workflow.remote_exec or workflow.non_local_exec)
-        # A dry run hides its executor. Only a remote one has nodes and a default for memory.
-        settings = workflow.resource_settings
-        return settings.nodes is not None and "mem_mb" in (settings.default_resources or ())
+        return on_cluster(self._workflow)
 
     def may_keep_results(self) -> bool:
         """Not if the user has asked for something to be done again, whatever is stored."""
@@ -86,6 +81,14 @@ class Run:
 
     def _cost(self, model: CostModel, dataset: str, wildcards: Any) -> Cost:
         return model(self.shape(wildcards.get("dataset", dataset)))
+
+
+def on_cluster(workflow: Any) -> bool:
+    if not workflow.dryrun:
+        return bool(workflow.remote_exec or workflow.non_local_exec)
+    # A dry run hides its executor. Only a remote one has nodes and a default for memory.
+    settings = workflow.resource_settings
+    return settings.nodes is not None and "mem_mb" in (settings.default_resources or ())
 
 
 def requests(cost: Callable[[Any], Cost]) -> dict[str, Callable]:

@@ -1,0 +1,25 @@
+"""The lasso's modules, imported when a job needs them, as numba takes a second to load."""
+
+import threading
+from contextlib import suppress
+from importlib import import_module
+from types import ModuleType
+
+_IMPORTING = threading.Lock()  # numba's modules import each other, and cannot load in two threads
+
+
+def lasso_jobs(module: str) -> ModuleType:
+    with _IMPORTING:
+        return import_module(f"lassodag.pipeline.lasso_jobs.{module}")
+
+
+def load_meanwhile() -> None:
+    """Snakemake's own process is idle while the cohort is read and ordered."""
+
+    def load() -> None:
+        with suppress(Exception):  # the first job will say what is wrong
+            lasso_jobs("scatter")
+            with _IMPORTING:
+                import_module("lassodag.pipeline.shortcuts.warm_numba")
+
+    threading.Thread(target=load).start()
