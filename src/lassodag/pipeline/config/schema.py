@@ -54,7 +54,8 @@ def _unknown_key(path: list[str], key: str, schema: Schema) -> str:
     def likeness(dotted: str) -> float:
         *block, name = dotted.split(".")
         typed = key.lower().rpartition(".")[2]
-        return difflib.SequenceMatcher(None, typed, name).ratio() + 0.15 * (block == path)
+        nearness = 0.15 * (block == path) - 0.01 * len(block)
+        return difflib.SequenceMatcher(None, typed, name).ratio() + nearness
 
     block, _, name = max(dict(dotted_keys(schema)), key=likeness).rpartition(".")
     where = f", indented under '{block}:'" if block else ", with no indent"

@@ -73,7 +73,7 @@ class Step:
         self.name, self.revision, self._settings = name, revision, settings
         recipe = {"revision": revision, "settings": settings, "files": files}
         text = json.dumps(recipe | {"after": {s.name: s.digest for s in after}}, sort_keys=True)
-        self.digest = hashlib.sha256(text.encode()).hexdigest()[:20]
+        self.digest: str = hashlib.sha256(text.encode()).hexdigest()[:20]
         self._recipe = {"digest": self.digest} | json.loads(text)
 
     def record_path(self, wildcards: Any = None) -> str:

@@ -99,7 +99,7 @@ def send_scripts_to_server() -> None:
         if not (request and SERVER.run(*request)):
             original(script, *arguments, **options)
 
-    PythonScript.execute_script = execute_script  # type: ignore[method-assign,assignment]
+    PythonScript.execute_script = execute_script
 
 
 def _request(script: Any, path: str) -> tuple[str, str, dict[str, str]] | None:
