@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from lassodag.causal.inference import infer_causal as infer_causal
     from lassodag.datasets.loading import load_dataset as load_dataset
     from lassodag.errors import InputError as InputError
     from lassodag.lasso.covariance_test import covtest as covtest
@@ -27,6 +28,7 @@ _HOMES = {
     "LassoPVSelector": "lasso.selector",
     "covtest": "lasso.covariance_test",
     "greedy_order": "order.findr.greedy",
+    "infer_causal": "causal.inference",
     "infer_network": "network.inference",
     "lassopv": "lasso.pvalues",
     "load_dataset": "datasets.loading",

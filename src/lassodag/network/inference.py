@@ -78,8 +78,7 @@ def infer_network(
         choices = " or ".join(map(repr, evidence_names()))
         raise InputError(f"evidence is {evidence!r}; use {choices}.")
     require_count(seed, "seed", minimum=0)
-    if not (isinstance(fdr, Real) and 0 < fdr < 1):
-        raise InputError(f"fdr is {fdr!r}; use a number between 0 and 1, such as 0.05.")
+    require_fdr(fdr)
     method, supplied = (order, None) if isinstance(order, str) else (None, list(order))
     if method not in ("findr", "refined", None):
         raise InputError(f"order is {order!r}; use 'findr', 'refined' or a list of genes.")
@@ -94,3 +93,8 @@ def infer_network(
     return network_edges(
         cohort, order=method or "findr", evidence=evidence, fdr=fdr, seed=seed, threads=threads
     )
+
+
+def require_fdr(fdr: object) -> None:
+    if not (isinstance(fdr, Real) and 0 < float(fdr) < 1):
+        raise InputError(f"fdr is {fdr!r}; use a number between 0 and 1, such as 0.05.")

@@ -1,0 +1,130 @@
+"""A first chain, which finds the hidden factors, the pairs worth sampling, and the priors."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lassodag.causal.pools import Pools, closest_pairs
+from lassodag.causal.priors import MEANING, SHARED, GenePriors, Priors, gene_groups
+from lassodag.causal.sampler.walk import Terms, Walk
+from lassodag.causal.variables import Variables
+from lassodag.cohort.factors import at_most
+from lassodag.regression.hidden_factors import clear_components
+
+_FIRST_PAIRS, _MORE_PAIRS = 10, 4  # for each gene
+_WARM_UP = 8
+_ROUNDS, _SWEEPS_PER_ROUND = 3, 8
+_FACTOR_ROUNDS = 2
+_FEWEST_GENES, _MOST_GENES = 200, 4000  # for hidden factors
+_ABOVE_NOISE = 1.3
+_LEAST_MEDIAN = 0.36  # squared loading, over the mean; 0.45 if loadings are normal
+
+
+@dataclass(frozen=True)
+class Limits:
+    """What the user's `regulators` and `prior` leave as candidates."""
+
+    regulators: np.ndarray  # mask
+    pairs: np.ndarray | None = None  # (regulator, target) rows
+
+    def allowed(self, pools: Pools) -> np.ndarray:
+        allowed = self.regulators[pools.sources]
+        if self.pairs is not None:
+            allowed &= np.isin(pools.keys, self.pairs[:, 1] * pools.genes + self.pairs[:, 0])
+        return allowed
+
+
+class Pilot:
+    """Without `priors` it learns them. A decoy is given the cohort's."""
+
+    def __init__(
+        self,
+        variables: Variables,
+        limits: Limits,
+        rng: np.random.Generator,
+        threads: int,
+        priors: Priors | None = None,
+    ) -> None:
+        self._limits, self._rng, self._threads = limits, rng, threads
+        self._learns, self.priors = priors is None, priors or Priors.initial()
+        self._start(variables)
+
+    def remove_factors(self) -> np.ndarray:
+        """Regress out, and return, what many genes share beyond their causes.
+
+        Components of expression itself will not do: a hub and its targets make one too.
+        """
+        whole = self.variables
+        factors = np.empty((0, whole.vectors.shape[2]), np.float32)
+        if self.pools.genes < _FEWEST_GENES:
+            return factors
+        genes = at_most(_MOST_GENES, np.arange(self.pools.genes))
+        for _ in range(_FACTOR_ROUNDS):
+            self._sample(_SWEEPS_PER_ROUND // 2)
+            terms = self.walk.terms
+            causes = Terms(*(column[MEANING[terms.kinds] != SHARED] for column in terms))
+            left = _residuals(whole, causes, genes, factors).astype(float)
+            found = _widespread(clear_components(left, whole.dof, _ABOVE_NOISE), left)
+            if not len(found):
+                break
+            factors = found
+            self._start(whole.without(factors))
+        return factors
+
+    def widen_pools(self, rounds: int = _ROUNDS) -> None:
+        """Add the pairs that show only once a gene's other terms are fitted."""
+        for _ in range(rounds):
+            terms, variables = self.walk.terms, self.variables
+            left = _residuals(
+                variables, terms, np.arange(self.pools.genes), variables.vectors[:0, 0]
+            )
+            more = closest_pairs(variables, left, _MORE_PAIRS, self._threads)
+            self._walk_on(self.pools.joined(more), terms)
+            self._sample(_SWEEPS_PER_ROUND)
+
+    @property
+    def gene_priors(self) -> GenePriors:
+        return self.priors.by_gene(self.variables, self._groups)
+
+    def _start(self, variables: Variables) -> None:
+        self.variables, self._groups = variables, gene_groups(variables, self._limits.regulators)
+        levels = np.ascontiguousarray(variables.vectors[:, 0])
+        self._walk_on(closest_pairs(variables, levels, _FIRST_PAIRS, self._threads), None)
+        self.walk.warm_up(self.gene_priors, _WARM_UP)
+
+    def _walk_on(self, pools: Pools, terms: Terms | None) -> None:
+        self.pools = pools
+        self.walk = Walk(self.variables, pools, self._limits.allowed(pools), self._rng, terms)
+
+    def _sample(self, sweeps: int) -> None:
+        for _ in range(sweeps):
+            self.walk.sample(self.gene_priors, 1)
+            if self._learns:
+                terms = self.walk.terms
+                self.priors = self.priors.learnt(
+                    self._groups, terms.sources, terms.kinds, terms.strengths
+                )
+
+
+def _widespread(components: np.ndarray, residuals: np.ndarray) -> np.ndarray:
+    """Those that touch most genes. The rest are a hub's targets, whose edges would go with them."""
+    squares = (components @ residuals.T) ** 2
+    wide = np.median(squares, axis=1) > _LEAST_MEDIAN * squares.mean(axis=1)
+    return components[wide].astype(np.float32)
+
+
+def _residuals(
+    variables: Variables, terms: Terms, genes: np.ndarray, factors: np.ndarray
+) -> np.ndarray:
+    """Unit rows: each gene's level less its terms. `factors` are fitted too, but left in."""
+    vectors = variables.vectors
+    left = vectors[genes, 0]
+    firsts, lasts = (np.searchsorted(terms.targets, genes, side) for side in ("left", "right"))
+    for row in np.flatnonzero(lasts > firsts):
+        own = slice(firsts[row], lasts[row])
+        columns = (terms.columns[own, None] @ vectors[terms.sources[own]])[:, 0]
+        design = np.concatenate([columns, vectors[genes[row], 1:]])
+        apart = design - (design @ factors.T) @ factors if len(factors) else design
+        gram = apart @ apart.T + 1e-3 * np.eye(len(design), dtype=np.float32)
+        left[row] -= np.linalg.solve(gram, apart @ left[row]) @ design
+    return left / np.maximum(np.linalg.norm(left, axis=1, keepdims=True), 1e-6)

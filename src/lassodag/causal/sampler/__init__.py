@@ -1,0 +1,1 @@
+"""A Gibbs sampler over the terms of every gene's model."""

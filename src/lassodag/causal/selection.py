@@ -1,0 +1,99 @@
+"""The error rate of a list of edges, and a verdict for every linked pair."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from lassodag.causal.loci import Locus, open_loci
+from lassodag.causal.priors import CAUSAL, CLEAR_CIS_Z
+from lassodag.causal.stored import Prepared, Sample
+from lassodag.cohort.model import Cohort
+from lassodag.cohort.neighbors import are_neighbors
+
+VERDICTS = ("causal", "shared cause", "neighbours", "undecided")
+CAUSAL_VERDICT = VERDICTS[0]
+
+_LIKELY = 0.5
+_WORTH_A_ROW = 0.002
+_SURELY_SHARED = 0.8
+
+
+class Judged(NamedTuple):
+    rows: pd.DataFrame  # of the evidence, indexed by entry, with verdict, q and neighbors
+    loci: list[Locus]
+
+
+def judge(
+    cohort: Cohort, prepared: Prepared, evidence: pd.DataFrame, decoys: Sequence[Sample], fdr: float
+) -> Judged:
+    loci = open_loci(evidence, prepared.variables.vectors[:, 1])
+    at_open_locus = np.zeros(len(evidence), dtype=bool)
+    for locus in loci:
+        at_open_locus[locus.entries] = True
+    listed = _worth_a_row(evidence, prepared) | at_open_locus
+    rows = evidence[listed & prepared.limits.allowed(prepared.pools)].copy()
+    sources, targets = rows["source"].to_numpy(), rows["target"].to_numpy()
+    rows["neighbors"] = are_neighbors(cohort, prepared.order[sources], prepared.order[targets])
+
+    eligible = (rows["probability"] > _LIKELY) & ~rows["neighbors"] & ~at_open_locus[rows.index]
+    found = [_decoy_edges(cohort, prepared, evidence, decoy) for decoy in decoys]
+    scores, weights = (np.concatenate(parts) for parts in zip(*found, strict=True))
+    rows["q"] = np.nan
+    rows.loc[eligible, "q"] = q_values(
+        rows["probability"][eligible].to_numpy(), scores, weights / len(decoys)
+    )
+
+    # Only an anchor that moves its own gene can show that it does not move another.
+    clear = prepared.variables.cis_z > CLEAR_CIS_Z
+    shared = (rows["probability_shared"] >= _SURELY_SHARED) & clear[sources] & clear[targets]
+    causal, shared_cause, neighbours, undecided = VERDICTS
+    rows["verdict"] = np.select(
+        [rows["neighbors"], rows["q"] <= fdr, shared], [neighbours, causal, shared_cause], undecided
+    )
+    return Judged(rows, loci)
+
+
+def q_values(probabilities: np.ndarray, decoys: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """For each edge, the least estimated false share of a list that goes down to it or further.
+
+    The false edges of a list are those that its own probabilities expect, and besides those the
+    decoy edges that would have made the list, by their weights.
+    """
+    cuts, places, counts = np.unique(-probabilities, return_inverse=True, return_counts=True)
+    by_score = np.argsort(-decoys)
+    passing = np.searchsorted(-decoys[by_score], cuts, side="right")
+    false = np.cumsum(counts * (1 + cuts)) + np.append(0, np.cumsum(weights[by_score]))[passing]
+    shares = np.clip(false / np.cumsum(counts), 0, 1)
+    return np.minimum.accumulate(shares[::-1])[::-1][places]
+
+
+def _worth_a_row(evidence: pd.DataFrame, prepared: Prepared) -> np.ndarray:
+    """Any direction with some probability, and the likelier one of every linked pair."""
+    forward, reverse = (
+        evidence["probability"].to_numpy(),
+        evidence["probability_reverse"].to_numpy(),
+    )
+    linked = forward + reverse + evidence["probability_shared"].to_numpy() >= _LIKELY
+    pools = prepared.pools
+    allowed = prepared.limits.allowed(pools)
+    wins_tie = (pools.sources < pools.targets) | ~allowed[pools.reverse]
+    likelier = (forward > reverse) | ((forward == reverse) & wins_tie)
+    return (forward >= _WORTH_A_ROW) | (linked & likelier)
+
+
+def _decoy_edges(
+    cohort: Cohort, prepared: Prepared, evidence: pd.DataFrame, decoy: Sample
+) -> tuple[np.ndarray, np.ndarray]:
+    """Their probabilities and weights.
+
+    In a decoy every link is a shared cause, also those that are causal in the cohort and so cannot
+    be false there. A decoy edge therefore counts by the chance that the cohort lacks that link.
+    """
+    likely = np.flatnonzero(decoy.tally[:, CAUSAL] > _LIKELY)
+    sources, targets = decoy.pools.sources[likely], decoy.pools.targets[likely]
+    either = evidence["probability"] + evidence["probability_reverse"]
+    real = np.append(either, 0)[prepared.pools.find(sources, targets)]
+    near = are_neighbors(cohort, prepared.order[sources], prepared.order[targets])
+    return decoy.tally[likely, CAUSAL].astype(float), np.maximum(1 - real, 0) * ~near

@@ -1,0 +1,68 @@
+"""What the steps hand to each other, and its stored form."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from lassodag.causal.pilot import Limits
+from lassodag.causal.pools import Pools
+from lassodag.causal.priors import Priors
+from lassodag.causal.variables import Variables
+from lassodag.storage import load_arrays, save_arrays
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """All that chains and decoys need. Its genes are numbered by their place in `order`."""
+
+    order: np.ndarray  # the cohort's gene indices
+    removed: np.ndarray  # orthonormal rows: covariates, ancestry and hidden factors
+    ancestry: int  # how many of them are
+    factors: int
+    variables: Variables
+    limits: Limits
+    pools: Pools
+    priors: Priors
+
+    def save(self, path: str | Path) -> None:
+        arrays = {}
+        for name, value in vars(self).items():
+            if name in _PARTS:
+                own = {field: getattr(value, field) for field in value.__dataclass_fields__}
+                arrays |= {f"{name}.{k}": v for k, v in own.items() if v is not None}
+            else:
+                arrays[name] = value
+        save_arrays(path, "causal_model", **arrays)
+
+    @classmethod
+    def load(cls, path: str | Path) -> "Prepared":
+        arrays = {
+            k: v if v.ndim else v.item() for k, v in load_arrays(path, "causal_model").items()
+        }
+        for name, part in _PARTS.items():
+            keys = [key for key in arrays if key.startswith(f"{name}.")]
+            arrays[name] = part(**{key.partition(".")[2]: arrays.pop(key) for key in keys})
+        return cls(**arrays)
+
+
+_PARTS = {"variables": Variables, "limits": Limits, "pools": Pools, "priors": Priors}
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The mean tally of a chain or a decoy, with a row for each entry of its pools."""
+
+    pools: Pools
+    tally: np.ndarray
+
+    def save(self, path: str | Path) -> None:
+        pools = self.pools
+        save_arrays(path, "causal_sample", keys=pools.keys, genes=pools.genes, tally=self.tally)
+
+    @classmethod
+    def load(cls, path: str | Path) -> "Sample":
+        arrays = load_arrays(path, "causal_sample")
+        genes = int(arrays["genes"])
+        targets, sources = np.divmod(arrays["keys"], genes)
+        return cls(Pools(sources, targets, genes), arrays["tally"])
