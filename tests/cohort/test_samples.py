@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support.cohort_files import Toy, assert_same, notes, reasons
+from support.cohort_files import Toy, assert_same, notes, numbered_toy, reasons
 
 from lassodag.errors import InputError
 
@@ -79,3 +79,46 @@ def test_mixed_up_ids_are_warned_of(tmp_path):
     assert "mixed up" not in notes(toy.read()[1])
     toy.genotypes.columns = np.roll(toy.samples, 1)
     assert "mixed up" in notes(toy.read()[1], "warning")
+
+
+def numeric_map(toy, names):
+    """The genotypes get other numbers from 1 to 40, so that either column could be either."""
+    donors = [str(int(sample) % 40 + 1) for sample in toy.samples]
+    pairs = pd.DataFrame(dict(zip(names, (donors, toy.samples), strict=True)))
+    return {"genotypes": toy.genotypes.set_axis(donors, axis=1), "sample_map": pairs}
+
+
+@pytest.mark.parametrize("names", [("array", "rna"), ("dna", "sample")])
+@pytest.mark.parametrize("row_numbers", [False, True])
+def test_a_map_of_numbers_is_read_by_its_names(tmp_path, names, row_numbers):
+    toy = numbered_toy(tmp_path)
+    files = numeric_map(toy, names)
+    table = files["sample_map"].set_axis(range(1, 41))
+    files["sample_map"] = toy.save("map.csv", table.to_csv(index=row_numbers))
+    assert_same(toy.cohort(**files), toy.cohort())
+
+
+def test_a_map_that_fits_both_ways_needs_a_column_named(tmp_path):
+    toy = numbered_toy(tmp_path)
+    files = numeric_map(toy, ("old", "new"))
+    with pytest.raises(InputError, match=r"both old .* and new .*sample_map_columns\.expression"):
+        toy.read(**files)
+    for named in ({"expression": "new"}, {"genotypes": 1}):
+        assert_same(toy.cohort(**files, sample_map_columns=named), toy.cohort())
+
+
+def test_covariates_follow_the_column_of_the_map_that_they_name(tmp_path):
+    toy = numbered_toy(tmp_path)
+    files = numeric_map(toy, ("dna_id", "rna_id"))
+    age = pd.DataFrame({"age": np.arange(40.0) ** 0.5}, toy.samples)
+    by_donor = age.set_axis(pd.Index(files["genotypes"].columns, name="dna_id"))
+    assert_same(toy.cohort(**files, covariates=by_donor), toy.cohort(covariates=age))
+    assert "but fit dna_id too" in notes(toy.read(**files, covariates=age)[1], "warning")
+
+
+def test_a_large_loss_is_a_warning_unless_it_was_asked_for(toy):
+    _, account = toy.read(genotypes=toy.genotypes.iloc[:, :30], eqtls=toy.eqtls[:4])
+    assert "Dropped 10 of 40 samples: not in" in notes(account, "warning")
+    assert "Dropped 2 of 6 genes: no eQTL listed" in notes(account, "warning")
+    _, account = toy.read(genotypes=toy.genotypes.iloc[:, :36], genes=toy.save("few", "G0\nG1\n"))
+    assert "Dropped" not in notes(account, "warning")

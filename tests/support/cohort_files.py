@@ -112,3 +112,16 @@ def notes(account, level=None):
 def reasons(table):
     """Of an account's genes or samples, those that have a reason."""
     return {row[0]: row[2] for row in table.to_numpy() if row[2]}
+
+
+def numbered_toy(folder):
+    """Its samples are called 1 to 40, and do not come in that order."""
+    toy = Toy.make(folder)
+    ids = [str(number) for number in np.random.default_rng(3).permutation(40) + 1]
+    toy.expression.columns = toy.genotypes.columns = ids
+    return toy
+
+
+def reading(account, role):
+    """How the file of that config key was understood."""
+    return account.files.set_index("role").loc[role]

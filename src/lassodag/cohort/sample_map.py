@@ -44,6 +44,10 @@ class SampleMap:
     def title(self, column: int) -> str:
         return self.columns[column][0] or f"column {column + 1}"
 
+    def numbers_rows(self, column: int) -> bool:
+        header, *cells = self.columns[column]
+        return columns.is_index_name(header) and counts_rows(cells)
+
     def translations(self, samples: Sequence[str], log: ReadLog) -> tuple[int, dict[int, Pairs]]:
         """The column of the expression's IDs, and the pairs that it makes with each other one."""
         everyone = range(len(self.columns))
@@ -69,11 +73,7 @@ class SampleMap:
         """Of columns that fit and disagree, the one whose name says that it has this role."""
         other = _WORDS["genotypes" if role == "expression" else "expression"]
         names = [simplified(column[0]) for column in self.columns]
-        counters = [
-            number
-            for number, column in enumerate(self.columns)
-            if columns.is_index_name(column[0]) and counts_rows(column[1:])
-        ]
+        counters = list(filter(self.numbers_rows, range(len(self.columns))))
         id_columns = sum(len(set(column)) == len(column) for column in self.columns)
         spare = counters if id_columns - len(counters) >= 2 else []
         left = rivals
@@ -92,14 +92,20 @@ class SampleMap:
         return left[0]
 
     def _pairs(self, own: int, matched: dict[str, str]) -> dict[int, Pairs]:
+        """For each other column, the likeliest to name donors first."""
+
+        def likelihood(column: int) -> tuple[bool, bool, int]:
+            named = _WORDS["genotypes"].search(simplified(self.columns[column][0]))
+            return not self.numbers_rows(column), bool(named), column
+
+        others = sorted(set(range(len(self.columns))) - {own}, key=likelihood, reverse=True)
         return {
-            number: sorted(
+            column: sorted(
                 {
                     (matched[name], other)
-                    for name, other in zip(self.columns[own], column, strict=True)
+                    for name, other in zip(self.columns[own], self.columns[column], strict=True)
                     if name in matched and not is_missing(other)
                 }
             )
-            for number, column in enumerate(self.columns)
-            if number != own
+            for column in others
         }

@@ -114,7 +114,8 @@ class SampleJoin:
         for trial in sorted(trials, key=lambda trial: -len(trial.matched)):
             if trial.route != _DIRECT and len(trial.matched) >= enough:
                 mapped.setdefault(trial.route, trial)
-        names = {simplified(table.title(column)): column for column in (*mapped, self._own)}
+        proper = [column for column in mapped if not table.numbers_rows(column)]
+        names = {simplified(table.columns[i][0]): i for i in (*proper, self._own)}
         if prefer_map and "genotypes" in table.chosen:
             column = table.chosen["genotypes"]
             best = max((t for t in trials if t.route == column), key=lambda t: len(t.matched))
@@ -123,11 +124,11 @@ class SampleJoin:
             first, *others = table.best_fitting(counts, len(self._kept))
             rivals = [other for other in others if _disputed(mapped[first], mapped[other])]
             best = mapped[table.settle("genotypes", [first, *rivals])]
-        elif simplified(title) in names:
+        elif simplified(title) in names.keys() - {""}:
             best = mapped.get(names[simplified(title)], best)
         elif rivals := [
             trial.route
-            for trial in (*mapped.values(), trials[0])
+            for trial in (*(mapped[column] for column in proper), trials[0])
             if 2 * _disputed(best, trial) > len(best.pairs)
         ]:
             taken, other = (

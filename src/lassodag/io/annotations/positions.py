@@ -1,5 +1,6 @@
 """Where genes and variants are on the genome."""
 
+import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -18,6 +19,8 @@ from lassodag.phrases import counted, examples
 from lassodag.tables import unguard_text
 
 _SAME_CHROMOSOME = {"M": "MT"}
+_PHYSICAL_MAP = re.compile(r"(?i)pmap|physical|\bMbp?\b")
+_GENETIC_MAP = re.compile(r"(?i)gmap|genetic.map|\bcM\b")
 _POINT = Decimals([], "point")
 _MOST_CHROMOSOMES = 1000  # a column with larger numbers holds positions
 
@@ -191,16 +194,16 @@ def _places(table: Table, noun: str, synonyms: dict[str, list[str]]) -> Iterator
 
 
 def _question_unit(table: Table, place: PlaceColumns, has_header: bool) -> None:
-    """R/qtl2's genetic and physical maps look alike, but for the files' names."""
+    """R/qtl2's genetic and physical maps look alike, but for their names and comments."""
     if place.unit == "bp" or (has_header and split_unit(table.names[place.start])[1]):
         return
-    file = Path(table.path).name.lower()
-    if "gmap" in file:
-        raise InputError(
-            f"{table.path} is named like a genetic map, in cM. Give the physical map (pmap), or "
-            "call the column of positions Mbp if that is their unit."
-        )
-    if "pmap" not in file:
+    said = " ".join([Path(table.path).name, *(cell for row in table.preamble for cell in row)])
+    if not _PHYSICAL_MAP.search(said):
+        if _GENETIC_MAP.search(said):
+            raise InputError(
+                f"{table.path} seems to be a genetic map, in cM. Give the physical map (pmap), or "
+                "call the column of positions Mbp if that is their unit."
+            )
         table.options.log.warn(
             f"{table.path}: the positions have decimals, so they are taken for Mbp. If they are in "
             "cM, give a physical map instead."

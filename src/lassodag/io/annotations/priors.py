@@ -90,7 +90,10 @@ def _listed_edges(table: Table, named: dict[str, int], chosen: dict[str, int]) -
     by_name = any(
         not str(wanted or 0).isdecimal() for wanted in table.options.prior_columns.values()
     )
-    has_header = bool(named) or by_name or (not table.header[0] and table.width > 2)
+    titled = (
+        _holds_values(table, i) and not _is_value(table.header[i]) for i in range(2, table.width)
+    )
+    has_header = bool(named) or by_name or (not table.header[0] and table.width > 2) or any(titled)
     roles = {role: i for role, i in named.items() if i not in chosen.values()} | chosen
     first = [row[0] for row in table.sample]
     counter = not table.header[0] or (columns.is_index_name(table.header[0]) and counts_rows(first))
@@ -127,12 +130,10 @@ def _without_non_edges(
     )
     for column in others:
         name, title = table.names[column], table.titles(has_header)[column]
-        says = binary = flags([cells[column] for _, cells in rows])
-        if binary is None and (given or name == "weight"):
-            says = [
-                table.number(row, column) != 0 for row in rows if given or _is_number(row, column)
-            ]
-        if not says or len(says) < len(rows) or all(says) or not (given or any(says)):
+        says = flags(cells[column] for _, cells in rows)
+        if says is None and (given or (name == "weight" and _holds_values(table, column))):
+            says = [table.number(row, column) != 0 for row in rows]
+        if not says or all(says) or not (given or any(says)):
             continue
         unnamed = column == 2 and flags([table.header[2]]) is not None
         if given or unnamed or _EDGE_FLAG.fullmatch(name):
@@ -149,8 +150,13 @@ def _without_non_edges(
     return rows
 
 
-def _is_number(row: Row, column: int) -> bool:
-    return looks_numeric(row[1][column]) or is_missing(row[1][column])
+def _is_value(cell: str) -> bool:
+    return looks_numeric(cell) or flags([cell]) is not None
+
+
+def _holds_values(table: Table, column: int) -> bool:
+    cells = [cell for cell in table.sampled(column) if not is_missing(cell)]
+    return len(cells) > 1 and all(map(_is_value, cells))
 
 
 def _is_sif(table: Table) -> bool:

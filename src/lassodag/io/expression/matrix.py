@@ -7,6 +7,8 @@ import numpy as np
 
 from lassodag.io.annotations.positions import Span
 
+HEADER = "the header"
+
 
 @dataclass(frozen=True)
 class Expression:

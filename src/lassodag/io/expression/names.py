@@ -28,7 +28,9 @@ _ABOUT_SAMPLES = re.compile(
     "age|sex|gender|batch|plate|lane|rin|pmi|bmi|group|condition|treatment|time|timepoint|"
     "tissue|celltype|cluster|replicate|cohort|pgm"
 )
-_SUMMARY_OF_SOME = re.compile(r"(?i)(mean|average|avg|median|log2?fc|padj)[\W_]|.*[\W_](mean|avg)$")
+_SUMMARY_OF_SOME = re.compile(
+    r"(?i)(mean|average|avg|median|log2?fc|padj)[\W_](?!signal)|.*[\W_](mean|avg)$"
+)
 SUMMARY_ROW = re.compile(
     r"(grand )?totals?|__\w+|N_(unmapped|multimapping|noFeature|ambiguous)", re.IGNORECASE
 )

@@ -9,7 +9,7 @@ import numpy as np
 from lassodag.errors import InputError
 from lassodag.io import columns
 from lassodag.io.columns import simplified
-from lassodag.io.expression.matrix import Axis, Matrix
+from lassodag.io.expression.matrix import HEADER, Axis, Matrix
 from lassodag.io.expression.names import GENE_LIKE
 from lassodag.io.identifiers import counts_rows, match_genes, match_samples, numbered
 from lassodag.io.log import ReadLog
@@ -108,6 +108,8 @@ def sample_ids(samples: Axis, known: KnownIds) -> Axis:
         return samples
     others = (title for title in _distinct(samples) if not counts_rows(samples.others[title]))
     matching = (title for title in others if known.samples_among(samples.others[title]))
+    if samples.title == HEADER and len(set(samples.ids)) < len(samples.ids):  # it names groups
+        return next(map(samples.by, [*matching, *_distinct(samples)]), samples)
     return next(map(samples.by, matching), samples)
 
 

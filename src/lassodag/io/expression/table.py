@@ -11,7 +11,7 @@ from lassodag.errors import InputError
 from lassodag.io import columns, limits
 from lassodag.io.annotations.positions import PlaceColumns
 from lassodag.io.columns import simplified
-from lassodag.io.expression.matrix import Axis, Matrix
+from lassodag.io.expression.matrix import HEADER, Axis, Matrix
 from lassodag.io.expression.names import GENE_NUMBERS, SUMMARY_ROW
 from lassodag.io.identifiers import counts_rows
 from lassodag.io.options import ReadOptions
@@ -85,7 +85,7 @@ def read_table(path: str, options: ReadOptions) -> Matrix:
         next(name for name, fits in layouts.items() if fits),
         table.header[label],
         Axis(labels, titles[label], {titles[i]: texts[i] for i in described}, spans, bool(wanted)),
-        Axis([unguard_text(table.header[i]) for i in numeric], "the header", more),
+        Axis([unguard_text(table.header[i]) for i in numeric], HEADER, more),
         np.array(rows),
         symbols=titles[symbol] if symbol in texts else None,
         places=[titles[i] for i in (place.chromosome, place.start, place.end)] if place else (),

@@ -90,6 +90,9 @@ def find_start(rows: list[Row], spaced: bool) -> tuple[int, int]:
         if used < width - 1 or _DECLARED.fullmatch(cells[0]) or cells[0] == "sep=":
             return True
         ragged = used > cut_width or sum(map(bool, cells)) < width
+        names = cells[1:width]
+        if all(names) and len(set(names)) == len(names) > len(set(below[1:width])):
+            ragged = used > cut_width  # IDs with an empty corner, above a row of categories
         return (spaced and used > width) or (ragged and is_heading(below) and all(below[1:width]))
 
     first = 0
