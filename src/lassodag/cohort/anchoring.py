@@ -1,10 +1,13 @@
 """Giving genes their anchors, in the way that the cohort's files allow."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from lassodag.cohort.log import CohortLog
 from lassodag.eqtl.anchors import Anchors
 from lassodag.eqtl.association import paired_p
+from lassodag.eqtl.best_variants import BestVariants
 from lassodag.eqtl.lookup import look_up_anchors
 from lassodag.eqtl.mapping import map_anchors
 from lassodag.eqtl.nearest import nearest_markers, with_markers
@@ -29,10 +32,11 @@ def find_anchors(
     basis: np.ndarray,
     settings: CisSettings,
     log: CohortLog,
+    mapped: Sequence[BestVariants] | None = None,
 ) -> Anchors:
     """From an eQTL table, else by mapping, else from genotypes that are named after genes."""
     if maps_eqtls(eqtls, spans):
-        anchors = map_anchors(scores, spans, genotypes, basis, settings, log)
+        anchors = map_anchors(scores, spans, genotypes, basis, settings, log, mapped)
     else:
         if eqtls is None:
             eqtls = _named_after_genes(scores, genotypes)

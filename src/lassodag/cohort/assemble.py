@@ -20,7 +20,7 @@ from lassodag.cohort.residuals import Covariates
 from lassodag.cohort.samples import SampleJoin
 from lassodag.cohort.selection import GeneScores
 from lassodag.cohort.sources import Sources, open_sources
-from lassodag.eqtl.anchors import Anchors
+from lassodag.eqtl.anchors import NOT_LOOKED_FOR, Anchors
 from lassodag.eqtl.settings import CisSettings
 from lassodag.errors import InputError
 from lassodag.io import limits
@@ -41,7 +41,7 @@ def read_cohort(
 
     The problems of all files are raised together, in one InputError. With `needs_order=False`
     expression alone is enough. `quick` is for a check: if mapping eQTLs by permutation would take
-    more than seconds, Bonferroni's bound stands in, and the account says so.
+    more than seconds, only a sample of the genes is mapped, and the account says so.
     """
     log = CohortLog()
     # The sources get no name here, so that their raw matrix can be freed early.
@@ -177,7 +177,7 @@ def _join_samples(
 
 
 def _keep_anchored(cohort: Cohort, anchors: Anchors, keep_others: bool, log: CohortLog) -> Cohort:
-    if len(anchors.calls) < (1 if keep_others else limits.MIN_GENES):
+    if not anchors.partial and len(anchors.calls) < (1 if keep_others else limits.MIN_GENES):
         raise InputError(
             f"{counted(len(anchors.calls), 'gene')} of {len(cohort.genes):,} got an anchor"
             f"{_reasons(log.unanchored)}, which is too few. Check that the files are of one "
@@ -185,7 +185,8 @@ def _keep_anchored(cohort: Cohort, anchors: Anchors, keep_others: bool, log: Coh
         )
     if keep_others:
         return cohort
-    kept = np.array([gene not in log.unanchored for gene in cohort.genes.tolist()])
+    reasons = (log.unanchored.get(gene) for gene in cohort.genes.tolist())
+    kept = np.array([reason in (None, NOT_LOOKED_FOR) for reason in reasons])
     log.dropped_genes |= {gene: log.unanchored[gene] for gene in cohort.genes[~kept].tolist()}
     return cohort.keeping(kept)
 

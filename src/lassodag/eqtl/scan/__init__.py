@@ -1,0 +1,1 @@
+"""Testing genes against the variants near them."""

@@ -1,0 +1,153 @@
+"""The usable variants near genes, spooled to a file and served by position.
+
+After a stamp, the file has for each block of variants: a header, the chromosome's name, the
+records, the labels and the calls.
+"""
+
+import hashlib
+import os
+import struct
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, NamedTuple, Self
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from lassodag.eqtl.association import residual_norms
+from lassodag.eqtl.settings import CisSettings
+from lassodag.errors import UnreadableResultError
+from lassodag.io.annotations.positions import Span
+from lassodag.io.genotypes.calls import minor_frequencies
+from lassodag.io.genotypes.source import Block
+from lassodag.storage import FORMAT_VERSION, check_stamp
+
+_KIND = "cis_variants"
+# The sizes of the name, of the records and of what follows them; the first and last position.
+_HEADER = struct.Struct("<5q")
+_RECORD = np.dtype(
+    [
+        *[("position", "<i8"), ("pattern", "<u8"), ("missing", "<f4"), ("norm", "<f4")],
+        *[("calls_at", "<i8"), ("label_at", "<i8"), ("label_size", "<i8")],
+    ]
+)
+_LONGEST_GAP = 65536  # bytes that are cheaper to read than to skip
+
+
+@dataclass(frozen=True)
+class UsableVariants:
+    """Those of a block that are common and called, and that the covariates do not explain."""
+
+    block: Block
+    rows: np.ndarray
+    norms: np.ndarray
+
+    @classmethod
+    def of(cls, block: Block, basis: np.ndarray, settings: CisSettings) -> Self:
+        common = minor_frequencies(block.calls) >= settings.min_maf - 1e-12
+        rows = np.flatnonzero(common & (block.missing <= settings.max_missing))
+        norms = residual_norms(block.calls[rows], basis)
+        return cls(block, rows[norms > 0], norms[norms > 0])
+
+    @property
+    def chromosome(self) -> str:
+        return str(self.block.variants.chromosomes[0])
+
+    @property
+    def positions(self) -> np.ndarray:
+        return self.block.variants.positions[self.rows]
+
+
+def start_spool(path: Path) -> None:
+    path.write_bytes(f"lassodag/{_KIND} {FORMAT_VERSION}\n".encode())
+
+
+def extend_spool(path: Path, usable: UsableVariants, chosen: np.ndarray) -> None:
+    rows, name = usable.rows[chosen], usable.chromosome.encode()
+    calls, positions = np.ascontiguousarray(usable.block.calls[rows]), usable.positions[chosen]
+    labels = [label.encode() for label in usable.block.variants.take(rows).labels()]
+    digests = b"".join([hashlib.blake2b(row, digest_size=8).digest() for row in calls])
+    records = np.empty(len(rows), _RECORD)
+    records["position"], records["pattern"] = positions, np.frombuffer(digests, ">u8")
+    records["missing"], records["norm"] = usable.block.missing[rows], usable.norms[chosen]
+    records["label_size"] = sizes = np.fromiter(map(len, labels), int, len(labels))
+    records["label_at"] = np.cumsum(sizes) - sizes
+    records["calls_at"] = sizes.sum() + np.arange(len(rows)) * calls.shape[1]
+    lengths = len(name), records.nbytes, sizes.sum() + calls.nbytes
+    with path.open("ab") as file:
+        file.write(_HEADER.pack(*lengths, positions.min(), positions.max()) + name)
+        file.writelines([records.tobytes(), b"".join(labels), calls.data])
+
+
+class _Stored(NamedTuple):
+    """Where a block's records are in the file, and its variants on their chromosome."""
+
+    start: int
+    size: int
+    first: int
+    last: int
+
+
+class CisVariants:
+    """Memory holds only where the blocks are. Nothing served depends on the input's order."""
+
+    def __init__(self, file: IO[bytes], samples: int) -> None:
+        self._file, self._samples = file, samples
+        kind, _, version = file.readline(100).decode(errors="replace").strip().partition(" ")
+        check_stamp(file.name, _KIND, kind, version)
+        self._blocks: dict[str, list[_Stored]] = defaultdict(list)
+        while len(header := file.read(_HEADER.size)) == _HEADER.size:
+            name_size, size, rest, first, last = _HEADER.unpack(header)
+            chromosome = file.read(name_size).decode(errors="replace")
+            self._blocks[chromosome].append(_Stored(file.tell(), size, first, last))
+            file.seek(size + rest, os.SEEK_CUR)
+        if header or file.tell() != os.fstat(file.fileno()).st_size:
+            raise UnreadableResultError(file.name, "is truncated")
+
+    def __len__(self) -> int:
+        size = sum(block.size for blocks in self._blocks.values() for block in blocks)
+        return size // _RECORD.itemsize
+
+    def count_before(self, chromosome: str, positions: np.ndarray) -> np.ndarray:
+        """How many of the chromosome's variants come before each of those positions."""
+        counts = np.zeros(positions.shape, dtype=int)
+        for block in self._blocks.get(chromosome, ()):
+            counts += np.searchsorted(np.sort(self._records(block)["position"]), positions)
+        return counts
+
+    def within(self, region: Span) -> np.ndarray:
+        """The records, by position."""
+        parts = [np.empty(0, _RECORD)]
+        for block in self._blocks.get(region.chromosome, ()):
+            if block.first <= region.end and block.last >= region.start:
+                records = self._records(block)
+                positions = records["position"]
+                parts.append(records[(positions >= region.start) & (positions <= region.end)])
+        records = np.concatenate(parts)
+        return records[np.lexsort((records["pattern"], records["position"]))]
+
+    def calls(self, records: np.ndarray) -> np.ndarray:
+        """Variants in rows. A sorted genotype file makes this a few long reads."""
+        starts = records["calls_at"]
+        rising = np.argsort(starts)
+        far = np.diff(starts[rising]) > _LONGEST_GAP + self._samples
+        breaks = np.flatnonzero(far | (np.diff(starts[rising] >> 22) > 0)) + 1  # 4 MB at most
+        calls = np.empty((len(records), self._samples), dtype=np.int8)
+        for run in np.split(rising, breaks):
+            first, last = int(starts[run[0]]), int(starts[run[-1]])
+            data = np.frombuffer(self._read(first, last - first + self._samples), np.int8)
+            calls[run] = sliding_window_view(data, self._samples)[starts[run] - first]
+        return calls
+
+    def label(self, record: np.void) -> str:
+        return self._read(int(record["label_at"]), int(record["label_size"])).decode()
+
+    def _records(self, block: _Stored) -> np.ndarray:
+        records = np.frombuffer(self._read(block.start, block.size), _RECORD).copy()
+        records["calls_at"] += block.start + block.size
+        records["label_at"] += block.start + block.size
+        return records
+
+    def _read(self, start: int, size: int) -> bytes:
+        return os.pread(self._file.fileno(), size, start)
