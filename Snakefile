@@ -6,6 +6,7 @@ config = configure(workflow, config)
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/mapping.smk"
 include: "workflow/rules/cohort.smk"
 include: "workflow/rules/order.smk"
 include: "workflow/rules/lasso.smk"

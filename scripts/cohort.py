@@ -5,7 +5,8 @@ from lassodag.pipeline.logs import logged_script
 from lassodag.pipeline.sources import configured_cohort, save_summary
 
 with logged_script(snakemake):
-    cohort, account = configured_cohort(snakemake.config, snakemake.threads)
+    mapped = snakemake.input.mapped
+    cohort, account = configured_cohort(snakemake.config, snakemake.threads, mapped=mapped)
     account.write(Path(snakemake.output.account[0]).parent)
     cohort.save(snakemake.output.cohort)
     inputs = snakemake.params.recipe["files"]

@@ -6,7 +6,7 @@ from support.cohort_files import Toy, assert_same, notes, reasons
 
 from lassodag.cohort.assemble import read_cohort
 from lassodag.cohort.ranks import rank_normalize
-from lassodag.eqtl import mapping
+from lassodag.eqtl import preview
 from lassodag.eqtl.association import gene_level_p
 from lassodag.errors import InputError
 
@@ -120,15 +120,55 @@ def test_positions_that_cannot_meet_are_explained(toy):
         toy.read(**settings)
 
 
-def test_a_quick_check_skips_only_slow_permutations(toy, monkeypatch):
-    settings = toy.settings(**toy.to_map())
-    assert "Bonferroni" not in notes(read_cohort(settings, quick=True)[1])
-    monkeypatch.setattr(mapping, "_QUICK_WORK", 0)
-    assert "Bonferroni" not in notes(read_cohort(settings)[1])
-    _, account = read_cohort(settings, quick=True)
-    assert "Bonferroni" in notes(account, "warning")
-    assert list(account.eqtls["p_gene"]) == list(account.eqtls["p"])
-    only_one = {"eqtl_threshold": account.eqtls["significance"].min(), "keep_unanchored": True}
-    monkeypatch.setattr(mapping, "gene_level_p", lambda observed, permuted: 0 * observed)
-    cohort, _ = read_cohort(settings | only_one, quick=True)
-    assert cohort.anchored.all()
+@pytest.mark.parametrize("form", ["table", "vcf"])
+def test_a_lost_chromosome_is_named_with_its_reason(toy, form):
+    settings = toy.to_map()
+    settings["gene_positions"]["chr"] = ["1", "1", "1", "1", "X", "7"]
+    settings["variant_positions"].loc[5, "chr"] = "7"
+    toy.genotypes.loc["rs5"] = [1] + [0] * 39
+    if form == "vcf":
+        text = toy.vcf().replace("1\t60000000", "7\t60000000")
+        settings |= {"genotypes": toy.save("calls.vcf", text), "variant_positions": None}
+    account = toy.read(**settings)[1]
+    assert "has no variants on chromosome X (1)" in notes(account, "warning")
+    assert "No gene on chromosome 7 has a usable variant" in notes(account, "warning")
+    assert reasons(account.genes) == {
+        "G4": "no variants on its chromosome (X)",
+        "G5": "no usable variant in its window",
+    }
+
+
+@pytest.mark.parametrize("names", ["abcd", "dcba", "cadb"])
+def test_of_tied_variants_the_nearest_and_then_the_first_wins_whatever_its_name(toy, names):
+    settings, calls = toy.to_map(), toy.genotypes.loc["rs0"]
+    tied = pd.DataFrame([calls, 2 - calls, calls, calls], list(names))
+    places = toy.positions[0] + np.array([-900, -40, 40, 300])
+    places = pd.DataFrame({"snp": list(names), "chr": "chr1", "pos": places})
+    settings["genotypes"] = pd.concat([toy.genotypes[1:], tied])
+    settings["variant_positions"] = pd.concat([settings["variant_positions"][1:], places])
+    assert toy.cohort(**settings).anchors[0] == names[1]
+
+
+def test_a_check_maps_a_sample_of_a_large_cohort_and_says_so(tmp_path, monkeypatch):
+    toy = Toy.make(tmp_path, genes=200)
+    settings = toy.settings(**toy.to_map(), genotype_components=60)
+    whole = read_cohort(settings | {"genotype_components": 0}, quick=True)[1]
+    assert "To save time" not in notes(whole)
+
+    monkeypatch.setattr(preview, "_SECONDS", 0)
+    cohort, account = read_cohort(settings, quick=True)
+    assert "mapped eQTLs for 160 of 200 genes" in notes(account, "warning")
+    assert "expect some 200 anchors" in notes(account, "warning")
+    assert "skips cohort.genotype_components" in notes(account)
+    assert len(cohort.genes) == 200
+    sampled = whole.eqtls.set_index("gene").loc[account.eqtls["gene"]]
+    np.testing.assert_allclose(account.eqtls["p_gene"], sampled["p_gene"], rtol=1e-6)
+
+
+def test_a_check_stops_early_in_a_file_without_an_index(tmp_path, monkeypatch):
+    toy = Toy.make(tmp_path, genes=30)
+    settings = toy.to_map() | {"genotypes": toy.save("a.vcf", toy.vcf()), "variant_positions": None}
+    monkeypatch.setattr("lassodag.io.genotypes.file._STREAMED_CALLS", 400)
+    monkeypatch.setattr(preview, "_MOST_CALLS_READ", 100)
+    account = read_cohort(toy.settings(**settings), quick=True)[1]
+    assert "for 10 of 30 genes, and read only the first of the genotypes" in notes(account)

@@ -8,12 +8,19 @@ ACCOUNT = expand(
     f"{ROOT}/cohort/{{table}}.tsv", table=["summary", "notes", "genes", "samples", "checks"]
 )
 
-READING = step("cohort", revision=2, files=cohort_files(config), **cohort_settings(config))
+READING = step(
+    "cohort",
+    revision=2,
+    after=[MAPPING] * MAPS_EQTLS,
+    files=cohort_files(config),
+    **cohort_settings(config),
+)
 
 
 rule cohort:
     input:
         ancient(declared_inputs(config)),
+        mapped=mapped_stretches,
         stale=READING.if_stale,
     output:
         cohort=COHORT,

@@ -28,6 +28,11 @@ onsuccess:
     logger.warning(HOOKS.closing_words())
 
 
+def mapped_stretches(_):
+    count = read_plan(checkpoints.cut_genome.get().output[0])["stretches"] if MAPS_EQTLS else 0
+    return expand(BEST_VARIANTS, stretch=range(1, count + 1))
+
+
 def dataset_sources(dataset):
     plan = {"plan": f"{STORE}/plan.{DATASETS[dataset].part}.json"}
     if DATASETS[dataset].null:

@@ -1,7 +1,7 @@
 """From a cohort's settings to a cohort that is ready for inference, with its account."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -21,6 +21,7 @@ from lassodag.cohort.samples import SampleJoin
 from lassodag.cohort.selection import GeneScores
 from lassodag.cohort.sources import Sources, open_sources
 from lassodag.eqtl.anchors import NOT_LOOKED_FOR, Anchors
+from lassodag.eqtl.best_variants import BestVariants
 from lassodag.eqtl.settings import CisSettings
 from lassodag.errors import InputError
 from lassodag.io import limits
@@ -36,12 +37,14 @@ def read_cohort(
     threads: int = 1,
     needs_order: bool = True,
     quick: bool = False,
+    mapped: Sequence[BestVariants] | None = None,
 ) -> tuple[Cohort, Account]:
     """Read, match, clean and normalise the files of the config's `cohort` block.
 
     The problems of all files are raised together, in one InputError. With `needs_order=False`
     expression alone is enough. `quick` is for a check: if mapping eQTLs by permutation would take
-    more than seconds, only a sample of the genes is mapped, and the account says so.
+    more than seconds, only a sample of the genes is mapped, and the account says so. `mapped`
+    has the best variants of every stretch of the genome, if other jobs have found them.
     """
     log = CohortLog()
     # The sources get no name here, so that their raw matrix can be freed early.
@@ -52,6 +55,7 @@ def read_cohort(
         seed=seed,
         threads=threads,
         quick=quick,
+        mapped=mapped,
     )
 
 
@@ -63,6 +67,7 @@ def build_cohort(
     seed: int = 0,
     threads: int = 1,
     quick: bool = False,
+    mapped: Sequence[BestVariants] | None = None,
 ) -> tuple[Cohort, Account]:
     """Match, clean and normalise labelled tables, whether they came from files or DataFrames."""
     normalized = normalize_cohort(sources, settings, log)
@@ -71,7 +76,7 @@ def build_cohort(
     anchors = None
     if genotypes := normalized.genotypes:
         scores, spans, basis = normalized.scores, normalized.spans, normalized.cohort.basis
-        anchors = find_anchors(scores, genotypes, normalized.eqtls, spans, basis, cis, log)
+        anchors = find_anchors(scores, genotypes, normalized.eqtls, spans, basis, cis, log, mapped)
     return finish_cohort(normalized, anchors, settings)
 
 
@@ -133,7 +138,10 @@ def finish_cohort(
         cross=cross,
         neighbor_distance=settings["neighbor_distance"],
     )
-    cohort = without_ancestry(cohort, settings["genotype_components"], log)
+    if anchors and anchors.partial and settings["genotype_components"]:
+        log.info("This check has only some of the anchors, and skips cohort.genotype_components.")
+    else:
+        cohort = without_ancestry(cohort, settings["genotype_components"], log)
     mapped = anchors is not None and maps_eqtls(normalized.eqtls, normalized.spans)
     evidence = Evidence(cohort, normalized.unadjusted, anchors.nearest if anchors else (), mapped)
     return cohort, Account.of(cohort, log, evidence)

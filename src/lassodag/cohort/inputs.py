@@ -29,6 +29,14 @@ def input_files(settings: Mapping[str, Any]) -> list[str]:
     return list(dict.fromkeys(files))
 
 
+def mapping_is_likely(settings: Mapping[str, Any]) -> bool:
+    """As far as the settings tell. An expression file of any name may hold positions too."""
+    if not (settings.get("expression") and settings.get("genotypes")):
+        return False
+    placed = settings["gene_positions"] or ".bed" in Path(settings["expression"].lower()).suffixes
+    return bool(placed) and not any(settings[key] for key in ("eqtls", "gene_order", "prior"))
+
+
 def files_of(settings: Mapping[str, Any], key: str) -> list[str]:
     named = named_paths(settings, key)
     if key != "genotypes":

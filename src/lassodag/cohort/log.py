@@ -1,11 +1,10 @@
 """What is recorded while a cohort is put together, for its account."""
 
-from dataclasses import astuple, dataclass, field
-from typing import Any
+from dataclasses import dataclass, field
 
 import pandas as pd
 
-from lassodag.io.log import Reading, ReadLog
+from lassodag.io.log import ReadLog
 
 
 @dataclass
@@ -16,18 +15,3 @@ class CohortLog(ReadLog):
     tied_share: dict[str, float] = field(default_factory=dict)  # before covariates hide the ties
     chromosome_of: dict[str, str] = field(default_factory=dict)  # the genes that were wanted
     eqtls: pd.DataFrame | None = None
-
-    def as_record(self) -> dict[str, Any]:
-        """For JSON, before the genes have anchors."""
-        return vars(self) | {
-            "counts": {item: str(value) for item, value in self.counts.items()},
-            "readings": [astuple(reading) for reading in self.readings.values()],
-        }
-
-    @classmethod
-    def from_record(cls, record: dict[str, Any]) -> "CohortLog":
-        log = cls(**record)
-        log.notes = [(level, message) for level, message in record["notes"]]
-        readings = (Reading(*cells) for cells in record["readings"])
-        log.readings = {(reading.role, reading.file): reading for reading in readings}
-        return log

@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from lassodag.storage import load_arrays, save_arrays
 
-COLUMNS = {
+COLUMNS: dict[str, Any] = {
     "gene": str,
     "variant": str,
     "position": int,
@@ -17,6 +17,7 @@ COLUMNS = {
     "variants_tested": int,
     "p": float,
     "p_gene": float,
+    "uncertain_calls": float,
 }
 _KIND = "best_variants"
 

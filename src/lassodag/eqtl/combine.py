@@ -15,7 +15,10 @@ from lassodag.io.genotypes.source import Genotypes
 from lassodag.io.log import ReadLog
 from lassodag.phrases import counted, examples
 
-_COLUMNS = ["gene", "variant", "significance", "missing_calls", "variants_tested", "p", "p_gene"]
+_COLUMNS = [
+    *("gene", "variant", "significance", "missing_calls", "variants_tested", "p", "p_gene"),
+    "uncertain_calls",
+]
 
 
 def significant_anchors(
@@ -59,7 +62,7 @@ def combine_stretches(
             raise InputError(
                 f"{genotypes.name} has no usable variant within {settings.window:,} bp of a gene. "
                 "Check that both are of one genome build, and check cohort.cis_window, "
-                "cohort.cis_min_maf and cohort.max_missing_calls."
+                "cohort.cis_min_maf and cohort.max_missing_calls." + f" {genotypes.flaw}".rstrip()
             )
         anchors.unanchored.update(on_absent_chromosomes(spans, census, genotypes.name, log))
         if unusable := sorted(bare & census.keys()):

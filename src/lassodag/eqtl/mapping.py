@@ -58,7 +58,7 @@ def map_genome(
     settings: CisSettings,
 ) -> list[BestVariants]:
     """All stretches, in this process."""
-    count = -(-stretch_count(len(spans)) // settings.threads) * settings.threads
+    count = -(-stretch_count(len(spans), len(basis)) // settings.threads) * settings.threads
     stretches = cut_genome(spans, settings.window, count)
     with tempfile.TemporaryDirectory() as folder:
         sources: Sequence[Genotypes | Path] = [genotypes] * count

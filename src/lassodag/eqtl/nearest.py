@@ -80,4 +80,5 @@ def with_markers(
     if "variants_tested" in table:
         table["variants_tested"] = table["variants_tested"].fillna(0).astype(int)
     unanchored = {gene: why for gene, why in anchors.unanchored.items() if gene not in markers}
-    return Anchors(anchors.calls | calls, table, unanchored, anchors.places | places, distances)
+    places = anchors.places | places
+    return Anchors(anchors.calls | calls, table, unanchored, places, distances, anchors.partial)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from lassodag.io.annotations.positions import Span
 
-_GENES_PER_STRETCH = 1000
+_VALUES_PER_STRETCH = 1e6  # of expression; the work then outweighs the start of a job
 
 
 @dataclass(frozen=True)
@@ -50,8 +50,8 @@ def cut_genome(spans: dict[str, Span], window: int, count: int) -> list[Stretch]
     return [Stretch(part, len(genes), shared_to.get(i, 0)) for i, part in enumerate(parts)]
 
 
-def stretch_count(genes: int) -> int:
-    return max(1, math.ceil(genes / _GENES_PER_STRETCH))
+def stretch_count(genes: int, samples: int) -> int:
+    return max(1, math.ceil(genes * samples / _VALUES_PER_STRETCH))
 
 
 def mapping_seconds(genes: int, samples: int, variants: int, permutations: int) -> float:
@@ -60,6 +60,6 @@ def mapping_seconds(genes: int, samples: int, variants: int, permutations: int) 
     return samples * (variants * per_variant + genes * permutations * 1.2e-8)
 
 
-def mapping_megabytes(samples: int) -> float:
+def mapping_megabytes(genes: int, samples: int) -> float:
     """What one stretch holds at once, beside the interpreter and the genotypes' reader."""
-    return 150 + 0.15 * samples
+    return 150 + samples * (0.15 + 1e-5 * genes)

@@ -1,19 +1,23 @@
 """The cohort that a config describes, stored with a record of where it came from."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from lassodag.cohort.account import Account
 from lassodag.cohort.assemble import read_cohort
 from lassodag.cohort.model import Cohort
 from lassodag.datasets.geuvadis import describe_source, geuvadis_cohort
+from lassodag.eqtl.best_variants import BestVariants
 from lassodag.pipeline.config.loading import Config, results_folder
 from lassodag.pipeline.recipes.fingerprints import sha256_of
 from lassodag.storage import save_record
 
 
-def configured_cohort(config: Config, threads: int, quick: bool = False) -> tuple[Cohort, Account]:
+def configured_cohort(
+    config: Config, threads: int, quick: bool = False, mapped: Sequence[str] = ()
+) -> tuple[Cohort, Account]:
+    """`mapped` are the files that the mapping jobs wrote, if there were any."""
     if config["cohort"]["expression"]:
         needs_order = config["order"] != "refined"
         return read_cohort(
@@ -22,6 +26,7 @@ def configured_cohort(config: Config, threads: int, quick: bool = False) -> tupl
             threads=threads,
             needs_order=needs_order,
             quick=quick,
+            mapped=[BestVariants.load(path) for path in mapped] or None,
         )
     cohort = geuvadis_cohort(config["geuvadis"], _downloads(config), config["geuvadis_url"])
     return cohort, Account.of(cohort)

@@ -67,7 +67,7 @@ def cohort_settings(config: Config) -> dict[str, Any]:
     if not cohort["expression"]:
         return {"geuvadis": config["geuvadis"]}
     # Keys at their defaults are left out, so that a release that adds one reruns nothing.
-    defaults = default_settings("cohort") | {"name": cohort["name"]}
+    defaults = default_settings("cohort") | {key: cohort[key] for key in ("name", "cis_jobs")}
     settings = {"cohort": {key: value for key, value in cohort.items() if value != defaults[key]}}
     if cohort["genotypes"] and not cohort["eqtls"]:
         settings["seed"] = config["seed"]

@@ -18,6 +18,15 @@ properties:
     minimum: 0
     maximum: 0.5
     default: 0.05
+  cis_jobs:
+    description: >-
+      Into how many jobs the mapping is cut, each with a stretch of the genome. `auto` makes one
+      for each million expression values. It changes no result.
+    type: [integer, string]
+    minimum: 1
+    pattern: "^auto$(?!\\n)"
+    expected: a whole number above 0, or auto
+    default: auto
   nearest_marker:
     description: >-
       For crosses. A gene without a significant eQTL gets the nearest usable marker on its

@@ -34,17 +34,6 @@ class Unadjusted:
     library_sizes: np.ndarray | None = None  # if the values look like counts
     covariates: dict[str, np.ndarray] = field(default_factory=dict)  # the columns of each
 
-    def as_arrays(self) -> dict[str, np.ndarray]:
-        arrays = {"levels": self.levels, "library_sizes": self.library_sizes}
-        arrays |= {f"covariate_{i}": columns for i, columns in enumerate(self.covariates.values())}
-        return {name: array for name, array in arrays.items() if array is not None}
-
-    @classmethod
-    def taken_from(cls, arrays: dict[str, np.ndarray], covariates: list[str]) -> "Unadjusted":
-        """Removes from `arrays` what `as_arrays` gave. `covariates` are their names."""
-        columns = {name: arrays.pop(f"covariate_{i}") for i, name in enumerate(covariates)}
-        return cls(arrays.pop("levels", None), arrays.pop("library_sizes", None), columns)
-
 
 def some_genes(values: np.ndarray) -> np.ndarray:
     """Enough genes to compare samples by, with infinite values made large."""

@@ -28,7 +28,8 @@ _KIND = "cis_variants"
 _HEADER = struct.Struct("<5q")
 _RECORD = np.dtype(
     [
-        *[("position", "<i8"), ("pattern", "<u8"), ("missing", "<f4"), ("norm", "<f4")],
+        *[("position", "<i8"), ("pattern", "<u8"), ("norm", "<f4")],
+        *[("missing", "<f4"), ("uncertain", "<f4")],
         *[("calls_at", "<i8"), ("label_at", "<i8"), ("label_size", "<i8")],
     ]
 )
@@ -71,6 +72,7 @@ def extend_spool(path: Path, usable: UsableVariants, chosen: np.ndarray) -> None
     records = np.empty(len(rows), _RECORD)
     records["position"], records["pattern"] = positions, np.frombuffer(digests, ">u8")
     records["missing"], records["norm"] = usable.block.missing[rows], usable.norms[chosen]
+    records["uncertain"] = usable.block.uncertain[rows]
     records["label_size"] = sizes = np.fromiter(map(len, labels), int, len(labels))
     records["label_at"] = np.cumsum(sizes) - sizes
     records["calls_at"] = sizes.sum() + np.arange(len(rows)) * calls.shape[1]

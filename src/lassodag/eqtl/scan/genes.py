@@ -46,15 +46,16 @@ def scan_genes(
             best, label, best_calls = _best(near, observed, stretch.spans[gene], variants)
             patterns = 1 + np.count_nonzero(np.diff(np.sort(near["pattern"])))
             p = paired_p(best_calls[None], scores[gene][None], basis)[0]
-            missing = round(float(best["missing"]), 6)
-            found.append((gene, label, int(best["position"]), missing, patterns, p))
+            row = {"gene": gene, "variant": label, "position": int(best["position"]), "p": p}
+            row |= {f"{key}_calls": round(float(best[key]), 6) for key in ("missing", "uncertain")}
+            found.append(row | {"variants_tested": patterns})
             calls.append(best_calls)
             largest.append(permuted)
         if not found:
             break
-        best_p = np.array([row[-1] for row in found])
+        best_p = np.array([row["p"] for row in found])
         p_gene = gene_level_p(best_p, correlation_p(np.array(largest), basis))
-        rows += [(*row, p) for row, p in zip(found, p_gene, strict=True)]
+        rows += [row | {"p_gene": p} for row, p in zip(found, p_gene, strict=True)]
     chromosome = min(stretch.spans.values(), default=Span("", 0, 0)).chromosome
     return BestVariants(
         pd.DataFrame(rows, columns=[*COLUMNS]),

@@ -21,12 +21,12 @@ def spool_variants(
     basis: np.ndarray,
     settings: CisSettings,
     paths: Sequence[str | Path],
-) -> None:
-    """Write each stretch's usable variants to its path, in one pass over the genotypes."""
+) -> int:
+    """Write each stretch's usable variants to its path, in one pass. Returns how many were read."""
     regions = [region for stretch in stretches for region in stretch.regions(settings.window)]
     with ExitStack() as stack:
         spools = [stack.enter_context(atomic_path(path)) for path in paths]
-        _deal(genotypes.region_blocks(regions), stretches, spools, basis, settings)
+        return _deal(genotypes.region_blocks(regions), stretches, spools, basis, settings)
 
 
 @contextmanager
@@ -44,16 +44,19 @@ def _deal(
     spools: Sequence[Path],
     basis: np.ndarray,
     settings: CisSettings,
-) -> None:
+) -> int:
     # By chromosome and spool, the regions: start, end + 1, start, ...
     edges: dict[str, dict[Path, list[int]]] = defaultdict(lambda: defaultdict(list))
     for stretch, spool in zip(stretches, spools, strict=True):
         start_spool(spool)
         for chromosome, start, end in stretch.regions(settings.window):
             edges[chromosome][spool] += [start, end + 1]
+    read = 0
     for block in blocks:
+        read += len(block.calls)
         usable = UsableVariants.of(block, basis, settings)
         for spool, bounds in edges[usable.chromosome].items() if len(usable.rows) else ():
             inside = np.searchsorted(bounds, usable.positions, side="right") % 2 == 1
             if inside.any():
                 extend_spool(spool, usable, inside)
+    return read

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from lassodag.cohort.inputs import files_of
+from lassodag.cohort.inputs import files_of, mapping_is_likely
 from lassodag.pipeline.datasets import Shape
 
 
@@ -47,7 +47,7 @@ def reading(settings: Mapping[str, Any]) -> Cost:
         sum(map(_unpacked_megabytes, files_of(settings, key)))
         for key in ("expression", "genotypes", "eqtls")
     )
-    mapping = 0 if eqtls else 10 * expression
+    mapping = 0 if eqtls or mapping_is_likely(settings) else 10 * expression
     return Cost(
         0.2 * (expression + eqtls) + 0.05 * genotypes + mapping, 200 + 10 * expression + 4 * eqtls
     )

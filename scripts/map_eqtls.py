@@ -1,0 +1,8 @@
+from pathlib import Path
+
+from lassodag.pipeline.logs import logged_script
+from lassodag.pipeline.mapping_jobs import map_stored_stretch
+
+with logged_script(snakemake):
+    folder, index = Path(snakemake.input.stretches), int(snakemake.wildcards.stretch)
+    map_stored_stretch(snakemake.config, folder, index, snakemake.output[0])

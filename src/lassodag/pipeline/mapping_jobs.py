@@ -1,0 +1,116 @@
+"""Mapping cis-eQTLs in separate jobs: one lays out the stretches, and one maps each of them.
+
+A job gets its genes' scores from the folder of stretches, and reads its own part of the genotypes.
+Files that can only be read from end to end are read once, and dealt out into that folder.
+"""
+
+from pathlib import Path
+
+import numpy as np
+
+from lassodag.cohort.anchoring import maps_eqtls
+from lassodag.cohort.assemble import normalize_cohort
+from lassodag.cohort.log import CohortLog
+from lassodag.cohort.model import places_array
+from lassodag.cohort.normalized import Normalized
+from lassodag.cohort.sources import open_sources
+from lassodag.cohort.variant_sources import open_genotype_sources
+from lassodag.eqtl.combine import require_chromosomes
+from lassodag.eqtl.mapping import map_stretch
+from lassodag.eqtl.scan.spooling import spool_variants
+from lassodag.eqtl.settings import CisSettings
+from lassodag.eqtl.stretches import (
+    Stretch,
+    cut_genome,
+    mapping_megabytes,
+    mapping_seconds,
+    stretch_count,
+)
+from lassodag.io.annotations.positions import Span
+from lassodag.io.genotypes.source import Genotypes
+from lassodag.io.options import ReadOptions
+from lassodag.phrases import counted
+from lassodag.pipeline.config.loading import Config
+from lassodag.pipeline.mapping_plan import read_plan, save_plan
+from lassodag.storage import load_arrays, save_arrays
+
+_KIND = "stretch"
+
+
+def lay_out_stretches(config: Config, folder: Path) -> str:
+    """Fill the folder, and say what the mapping will take."""
+    settings, log = config["cohort"], CohortLog()
+    normalized = normalize_cohort(open_sources(settings, True, log), settings, log)
+    genotypes, spans, basis = normalized.genotypes, normalized.spans, normalized.cohort.basis
+    if genotypes is None or not maps_eqtls(normalized.eqtls, spans):
+        save_plan(folder, stretches=0)
+        return ""
+    cis, asked = CisSettings.of(settings), settings["cis_jobs"]
+    count = (
+        stretch_count(len(spans), len(basis)) if asked == "auto" else min(int(asked), len(spans))
+    )
+    stretches = [stretch for stretch in cut_genome(spans, cis.window, count) if stretch.spans]
+    if genotypes.random_access:
+        require_chromosomes(spans, census := genotypes.census(), genotypes.name)
+        variants = sum(census.values())
+    else:
+        spools = [_spool(folder, index) for index in range(1, len(stretches) + 1)]
+        variants = spool_variants(stretches, genotypes, basis, cis, spools)
+    for index, stretch in enumerate(stretches, 1):
+        _save_stretch(folder / f"{index}.npz", stretch, normalized)
+    seconds = mapping_seconds(len(spans), len(basis), variants, cis.permutations)
+    save_plan(
+        folder,
+        stretches=len(stretches),
+        seconds=seconds / len(stretches),
+        megabytes=mapping_megabytes(max(len(stretch.spans) for stretch in stretches), len(basis)),
+        known_ids=normalized.known_ids,
+        samples=[places.tolist() for _, places in genotypes.files],
+        aliases=dict(genotypes.aliases),
+    )
+    return (
+        f"Estimate for mapping the eQTLs of {counted(len(spans), 'gene')}: "
+        f"{max(seconds / 60, 1):,.0f} min on one core, in {counted(len(stretches), 'job')}."
+    )
+
+
+def map_stored_stretch(config: Config, folder: Path, index: int, output: str) -> None:
+    arrays = load_arrays(folder / f"{index}.npz", _KIND)
+    genes, places = arrays["genes"].tolist(), arrays["places"].tolist()
+    spans = {gene: Span(*place) for gene, place in zip(genes, places, strict=True)}
+    stretch = Stretch(spans, int(arrays["genes_in_all"]), int(arrays["shared_to"]))
+    scores = dict(zip(genes, arrays["scores"], strict=True))
+    cis, spool = CisSettings.of(config["cohort"], seed=config["seed"]), _spool(folder, index)
+    source = spool if spool.exists() else _genotypes(config, folder)
+    map_stretch(stretch, scores, source, arrays["basis"], cis).save(output)
+    spool.unlink(missing_ok=True)  # it has a byte for each call
+
+
+def _spool(folder: Path, index: int) -> Path:
+    return folder / f"{index}.variants"
+
+
+def _save_stretch(path: Path, stretch: Stretch, normalized: Normalized) -> None:
+    scores = normalized.scores
+    save_arrays(
+        path,
+        _KIND,
+        genes=np.array(list(stretch.spans)),
+        places=places_array(list(stretch.spans.values())),
+        scores=np.array([scores[gene] for gene in stretch.spans]),
+        basis=normalized.cohort.basis,
+        genes_in_all=stretch.genes_in_all,
+        shared_to=stretch.shared_to,
+    )
+
+
+def _genotypes(config: Config, folder: Path) -> Genotypes:
+    """Opened again, with the samples and chromosomes matched as they were at first."""
+    settings, plan, log = config["cohort"], read_plan(folder), CohortLog()
+    opened = open_genotype_sources(settings, ReadOptions.of(settings, log))
+    if log.problems:
+        raise log.error()
+    for file in opened.genotypes:
+        file.find_samples(set(plan["known_ids"]))
+    files = zip(opened.genotypes, map(np.array, plan["samples"]), strict=True)
+    return Genotypes(list(files), opened.positions, plan["aliases"])
