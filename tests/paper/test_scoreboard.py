@@ -38,6 +38,17 @@ def test_each_rule_can_pass_and_fail(rule, published, passing, failing):
     assert not judge(rule, published, np.array(failing))[0]
 
 
+def test_a_margin_that_would_accept_zero_is_narrowed_or_says_so(tables):
+    assert judge("within 0.04", "0.03", np.array([0.058]), seed_sd=0.012)[0]
+    assert not judge("within 0.04", "0.03", np.array([0.0]), seed_sd=0.012)[0]
+    assert not judge("within 0.04", "0.03", np.array([0.071]), seed_sd=0.5)[0]
+    assert not judge("seeds", "0.030", np.array([-0.012, 0.0, 0.012]))[0]
+    assert "cannot tell" in judge("within 0.04", "0.008", np.array([0.0]), seed_sd=0.004)[1]
+    rules = scoreboard(tables, "files")["rule"]
+    assert not rules.str.fullmatch(r"within 0\.03; this cannot.*").any()
+    assert rules.str.startswith("within 2 SD").sum() >= 8
+
+
 def test_every_cell_of_the_three_tables_has_a_row(tables):
     items = scoreboard(tables, "files")["item"]
     assert items.is_unique

@@ -1,6 +1,8 @@
 # What Wang and Michoel published, and the rule by which each value counts as reproduced.
 # Only the scoreboard reads this file. Values are quoted to keep the digits as printed.
 # `measure` names our value (see measures.py), and `of` says in words what it is.
+# `seed_sd` narrows a margin that would accept zero. It is our value's standard deviation on null
+# data of the same shape: over seeds 0 to 19 for 150 genes, and seeds 1 to 6 for 3,172.
 
 datasets:
   null_low: {genes: 150, samples: 360}
@@ -44,14 +46,17 @@ tables:
         if_differs: *order
       - method: covtest
         aur2: ["0.003", "0.008", "0.094", "0.70"]
+        seed_sd: {0.01: 0.009, 0.05: 0.019}
         rule: within 0.04
         if_differs: *order
       - method: selective_0.001
         aur2: ["0.013", "0.010", "0.11", "0.70"]
+        seed_sd: {0.01: 0.012, 0.05: 0.016}
         rule: within 0.04
         if_differs: *order
       - method: selective_0.02
         aur2: ["0.007", "0.034", "0.15", "0.66"]
+        seed_sd: {0.01: 0.012, 0.05: 0.025}
         rule: within 0.04
         if_differs: *penalty
   - name: Table 3, null
@@ -63,6 +68,7 @@ tables:
         rule: within 0.03
       - method: covtest
         aur2: ["0.008", "0.10", "0.08"]
+        seed_sd: {0.01: 0.0040}
         rule: within 0.04
   - name: Table 3, real
     dataset: real_high
@@ -70,6 +76,7 @@ tables:
     columns:
       - method: lassopv
         aur2: ["0.01", "0.31", "0.75"]
+        seed_sd: {0.01: 0.0035}
         rule: within 0.03
         if_differs: *order
       - method: covtest
@@ -97,6 +104,7 @@ numbers:
   - item: "Figure 4D: covTest, R² of the bottom 1%"
     measure: null_high/covtest/r2_0.01
     published: "0.03"
+    seed_sd: 0.012
     rule: within 0.04
   - item: "Figure 4E: covTest, R² of the bottom 5%"
     measure: null_high/covtest/r2_0.05

@@ -14,6 +14,7 @@ from lassodag.paper.protocol import METHOD_NAMES
 
 REPRODUCED, DIFFERS, NOT_COMPARABLE = "reproduced", "differs", "not comparable"
 _SEED_DEVIATIONS = 3
+_DEVIATIONS_NEAR_ZERO = 2
 
 
 def scoreboard(tables: Mapping[str, pd.DataFrame], source: str) -> pd.DataFrame:
@@ -28,7 +29,7 @@ def scoreboard(tables: Mapping[str, pd.DataFrame], source: str) -> pd.DataFrame:
     for entry in [*_table_cells(paper["tables"]), *paper["numbers"], *paper["claims"]]:
         values = measures[entry["measure"]]
         published = entry.get("published", "claimed")
-        holds, rule = judge(entry["rule"], published, values)
+        holds, rule = judge(entry["rule"], published, values, entry.get("seed_sd"))
         note = obstacles[entry["measure"].split("/")[0]]
         if not note and np.isnan(values).any():
             note = "Undefined on these data."
@@ -49,21 +50,23 @@ def scoreboard(tables: Mapping[str, pd.DataFrame], source: str) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def judge(rule: str, published: str, values: np.ndarray) -> tuple[bool, str]:
+def judge(
+    rule: str, published: str, values: np.ndarray, seed_sd: float | None = None
+) -> tuple[bool, str]:
     """Whether the mean of our values meets the rule, and the rule in words."""
     ours = values.mean()
     match rule.split():
         case ["seeds"]:
-            rounding = 0.5 * 10.0 ** int(Decimal(published).as_tuple().exponent)
-            margin = _SEED_DEVIATIONS * values.std(ddof=1) + rounding
-            words = f"within {_SEED_DEVIATIONS} SD over seeds, plus the paper's rounding"
-            return abs(ours - float(published)) <= margin, words
+            spread = values.std(ddof=1)
+            return _within(
+                ours, published, *_from_seeds(_SEED_DEVIATIONS, spread, published), spread
+            )
         case ["equal"]:
             return ours == float(published), rule
         case ["within", share] if share.endswith("%"):
             return abs(ours / float(published) - 1) <= float(share[:-1]) / 100, rule
         case ["within", margin]:
-            return abs(ours - float(published)) <= float(margin), rule
+            return _within(ours, published, float(margin), rule, seed_sd)
         case ["above", bound]:
             return ours > float(bound), rule
         case ["below", bound]:
@@ -75,6 +78,23 @@ def judge(rule: str, published: str, values: np.ndarray) -> tuple[bool, str]:
     raise ValueError(f"unknown rule: {rule}")
 
 
+def _within(
+    ours: float, published: str, margin: float, words: str, seed_sd: float | None
+) -> tuple[bool, str]:
+    """A margin that would accept zero is narrowed, as far as chance allows."""
+    if margin >= float(published) and seed_sd is not None:
+        margin, words = min((margin, words), _from_seeds(_DEVIATIONS_NEAR_ZERO, seed_sd, published))
+    if margin >= float(published):
+        words += "; this cannot tell the published value from zero"
+    return abs(ours - float(published)) <= margin, words
+
+
+def _from_seeds(deviations: int, seed_sd: float, published: str) -> tuple[float, str]:
+    rounding = 0.5 * 10.0 ** int(Decimal(published).as_tuple().exponent)
+    words = f"within {deviations} SD over seeds, plus the paper's rounding"
+    return deviations * seed_sd + rounding, words
+
+
 def _table_cells(tables: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
     for table in tables:
         for column in table["columns"]:
@@ -84,6 +104,7 @@ def _table_cells(tables: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
                     "item": f"{table['name']}: {METHOD_NAMES[method]}, AUR2 on [0, {bound}]",
                     "measure": f"{table['dataset']}/{method}/aur2_{bound}",
                     "published": published,
+                    "seed_sd": column.get("seed_sd", {}).get(bound),
                 }
 
 
