@@ -1,5 +1,6 @@
 """A user's folder with a small simulated cohort, and ways to run the workflow in it."""
 
+import json
 import os
 import re
 import subprocess
@@ -18,31 +19,10 @@ SMALL_PAPER = {"low_genes": 20, "null_genes": 50, "null_samples": 40, "null_seed
 SMALL_PAPER |= {"simulated_targets": 2, "dpi": 30}
 
 
-class Project:
-    def __init__(self, folder, genes=60, samples=150):
+class Folder:
+    def __init__(self, folder):
         self.folder = Path(folder)
-        simulation = simulate_cohort("hubs", genes, samples, seed=1)
-        cohort = simulation.cohort
-        names = cohort.genes.astype(object)
-        names[simulation.order[: len(ODD_NAMES)]] = ODD_NAMES
-        self.true_edges = {tuple(names[edge]) for edge in simulation.edges}
-        self.expression = pd.DataFrame(cohort.expression, cohort.samples, names)
-        self.genotypes = pd.DataFrame(cohort.genotypes, cohort.samples, cohort.anchors)
-        eqtls = pd.DataFrame({"SNP": cohort.anchors, "gene": names, "beta": 1, "t-stat": 9})
-        self.folder.mkdir(parents=True, exist_ok=True)
-        self.expression.T.to_csv(self.folder / "my {expression}.tsv", sep="\t", index_label="id")
-        self.genotypes.T.to_csv(self.folder / "genotypes.csv", index_label="id")
-        eqtls.assign(**{"p-value": 1e-9, "FDR": 1e-6}).to_csv(
-            self.folder / "eqtls.csv", index=False
-        )
-        self.cohort = {"name": "study", "expression": "my {expression}.tsv"}
-        self.cohort |= {"genotypes": "genotypes.csv", "eqtls": "eqtls.csv"}
         self.results = self.folder / "results" / "study"
-        self.configure()
-
-    def configure(self, **settings):
-        config = {"cohort": self.cohort, "paper": SMALL_PAPER} | settings
-        (self.folder / "config.yaml").write_text(yaml.safe_dump(config))
 
     def start(self, *arguments, launcher=("-m", "snakemake"), **environment):
         return subprocess.Popen(
@@ -67,5 +47,34 @@ class Project:
         plan = self.run(*arguments, "--dry-run")
         return set(re.findall(r"^(\w+) +\d+$", plan, re.MULTILINE)) - {"total"}
 
+    def provenance(self, part="network"):
+        return json.loads((self.results / part / "provenance.json").read_text())
+
     def edges(self):
         return read_table(self.results / "network" / "edges.tsv", text=["regulator", "target"])
+
+
+class Project(Folder):
+    def __init__(self, folder, genes=60, samples=150):
+        super().__init__(folder)
+        simulation = simulate_cohort("hubs", genes, samples, seed=1)
+        cohort = simulation.cohort
+        names = cohort.genes.astype(object)
+        names[simulation.order[: len(ODD_NAMES)]] = ODD_NAMES
+        self.true_edges = {tuple(names[edge]) for edge in simulation.edges}
+        self.expression = pd.DataFrame(cohort.expression, cohort.samples, names)
+        self.genotypes = pd.DataFrame(cohort.genotypes, cohort.samples, cohort.anchors)
+        eqtls = pd.DataFrame({"SNP": cohort.anchors, "gene": names, "beta": 1, "t-stat": 9})
+        self.folder.mkdir(parents=True, exist_ok=True)
+        self.expression.T.to_csv(self.folder / "my {expression}.tsv", sep="\t", index_label="id")
+        self.genotypes.T.to_csv(self.folder / "genotypes.csv", index_label="id")
+        eqtls.assign(**{"p-value": 1e-9, "FDR": 1e-6}).to_csv(
+            self.folder / "eqtls.csv", index=False
+        )
+        self.cohort = {"name": "study", "expression": "my {expression}.tsv"}
+        self.cohort |= {"genotypes": "genotypes.csv", "eqtls": "eqtls.csv"}
+        self.configure()
+
+    def configure(self, **settings):
+        config = {"cohort": self.cohort, "paper": SMALL_PAPER} | settings
+        (self.folder / "config.yaml").write_text(yaml.safe_dump(config))

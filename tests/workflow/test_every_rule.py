@@ -2,7 +2,6 @@
 
 import hashlib
 import html
-import json
 import os
 import re
 
@@ -11,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.stats import false_discovery_control
-from support.projects import ODD_NAMES, SMALL_PAPER, Project
+from support.projects import CHECKOUT, ODD_NAMES, SMALL_PAPER, Project
 
 import lassodag
 from lassodag.cohort.model import Cohort
@@ -118,7 +117,7 @@ def test_the_report_shows_every_figure(project):
 
 
 def test_provenance_holds_the_config_and_the_checksums(project):
-    record = json.loads((project.results / "network" / "provenance.json").read_text())
+    record = project.provenance()
     digest = hashlib.sha256((project.folder / "genotypes.csv").read_bytes()).hexdigest()
     assert record["inputs"]["genotypes.csv"] == digest
     assert (record["config"]["order"], record["format_version"]) == ("refined", 2)
@@ -172,6 +171,12 @@ def test_an_edited_input_reruns_what_depends_on_it(project, name):
         os.utime(path, ns=(written, written))
 
 
+def test_a_dry_run_lists_the_jobs_that_a_cluster_would_get(project):
+    slurm = f"--workflow-profile={CHECKOUT / 'profiles' / 'slurm'}"
+    plan = project.run("network", "--dry-run", slurm, "--forcerun=prepare_dataset")
+    assert re.search(r"^lasso +1$", plan, re.MULTILINE)
+
+
 def test_another_cohort_lives_beside_it_and_batching_changes_nothing(project):
     before = (project.results / "network" / "edges.tsv").read_bytes()
     project.configure(**SETTINGS, cohort=project.cohort | {"name": "second"}, genes_per_job=7)
@@ -182,3 +187,22 @@ def test_another_cohort_lives_beside_it_and_batching_changes_nothing(project):
     assert not (second / "paper").exists()
     project.configure(**SETTINGS)
     assert project.planned("all", "validation") == set()
+
+
+def test_a_validation_is_shown_only_as_it_is_configured(project):
+    """The last test, as it changes the results."""
+
+    def settings_shown():
+        table = read_table(project.results / "validation" / "error_rates.tsv")
+        caption = (project.results / "validation" / "recall.caption.txt").read_text()
+        page = html.unescape((project.results / "report.html").read_text())
+        return set(table.setting) if caption.splitlines()[0] in page else set()
+
+    assert settings_shown() == {"medium", "no_edges"}
+    fewer = SETTINGS | {"validation": SETTINGS["validation"] | {"settings": ["medium"]}}
+    project.configure(**fewer)
+    assert "Counting false edges" not in project.run("validation")
+    assert settings_shown() == {"medium"}
+    project.configure(**fewer, fdr=0.1)
+    project.run("network")
+    assert settings_shown() == set()
