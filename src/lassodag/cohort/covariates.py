@@ -27,6 +27,7 @@ from lassodag.io.tables.numbers import (
 from lassodag.phrases import counted, examples
 
 _NEVER_COVARIATES = (*columns.SAMPLE, "fid", "")
+_MANY_VALUES = 8
 _RANK_TOLERANCE = 1e-6  # proportions that sum to 1 do so only to the digits written
 
 
@@ -106,7 +107,11 @@ class CovariateSource:
         names: Sequence[str] | None,
         samples: SampleJoin,
     ) -> _Joined:
-        some = (cells[at] for _, cells in table.covariates for at in sorted(places.values())[:50])
+        some = (
+            cells[at].rstrip("% ")
+            for _, cells in table.covariates
+            for at in sorted(places.values())[:50]
+        )
         joined = _Joined(table, Decimals(some, self._options.decimal))
         wanted, before = set(map(simplified, names or ())), len(samples.kept)
         for name, cells in sorted(table.covariates):
@@ -163,7 +168,7 @@ class CovariateSource:
             if joined.table.is_plink and np.fmin.reduce(numbers) == PLINK_MISSING:
                 codes = [PLINK_MISSING]
             is_group = simplified(name) in map(simplified, options.covariate_categories or ())
-            if not is_group and (doubtful := [c for c in lone_codes(numbers) if c not in codes]):
+            if not is_group and (doubtful := [c for c in _codes(numbers) if c not in codes]):
                 raise InputError(
                     f"{joined.table.path}: {name} has {doubtful[0]}, far from its other values, as "
                     f"in sample {list(values)[int((numbers == doubtful[0]).argmax())]}. If it "
@@ -202,6 +207,13 @@ class CovariateSource:
             first=(samples[0], ((name, values[samples[0]]) for name, values in joined.values)),
         )
         return encoded
+
+
+def _codes(numbers: np.ndarray) -> list[float]:
+    """An age of -1 is no age, but -1 and 1 may be two groups."""
+    others = np.unique(numbers[np.isfinite(numbers) & (numbers != -1)])
+    stands_apart = -1 in numbers and len(others) > _MANY_VALUES and others[0] > _MANY_VALUES
+    return [*lone_codes(numbers), *[-1] * bool(stands_apart)]
 
 
 def _absent(cell: str) -> bool:

@@ -14,7 +14,7 @@ from lassodag.io.tables.numbers import Decimals, NotANumberError, looks_numeric
 from lassodag.phrases import examples
 
 _FEW_LEVELS = 8  # more numbers than this are measurements, not the names of groups
-_WITH_UNIT = re.compile(r"([+-]?[\d.,]+) ?(%|[^\W\d][\w/µ°]{0,7})")
+_WITH_UNIT = re.compile(r"([+-]?[\d.,]+)( ?%| [^\W\d]\S{0,7}|[^\W\d][^\s\d]{1,7}|(?<=\d\d)[ydhgm])")
 _BOUND = re.compile(r"[<>≤≥]=? ?[\d.,]+|[\d.,]+ ?(\+|or \w+|and \w+)")
 _SUBGROUP = re.compile(r"\d+[a-z]")
 _GROUP_NAME = re.compile(
@@ -81,11 +81,14 @@ def _is_numeric(cells: list[str], name: str) -> bool:
         return True
     if _GROUP_NAME.fullmatch(name) or all(map(_SUBGROUP.fullmatch, words)):
         return False
-    is_quantity = _QUANTITY_NAME.fullmatch(name)
-    most = (
-        1 if is_quantity else _FEW_LEVELS // 2 if any(map(_BOUND.fullmatch, words)) else _FEW_LEVELS
-    )
-    return len(set(numbers)) > max(most, len(words))
+    levels = set(map(int, numbers))
+    if _QUANTITY_NAME.fullmatch(name):
+        return len(levels) > len(words)
+    if any(map(_BOUND.fullmatch, words)):
+        return len(levels) > max(_FEW_LEVELS // 2, len(words))
+    return (
+        len(levels) > max(_FEW_LEVELS, len(words)) and max(levels) > len(levels) + 2
+    )  # not 1 to n
 
 
 def _parsed(

@@ -45,7 +45,7 @@ _GENE_NAME = re.compile(
     "(gene|ensembl|entrez|hgnc|hugo|ncbi|mgi|refseq|approved|official){1,3}(stable)?(id|symbol|name)?"
 )
 _PART_OF_GENE = re.compile(
-    "(tx|transcript|isoform|target|probe(set)?|exon|peptide)(id|name)?|idref"
+    "(tx|transcript|isoform|target|probe(set)?|exon|peptide)(ids?|name)?|idref"
 )
 _ID_SUFFIX = re.compile(r"(?i:(^|[\W_])ids?$|^id[\W_])|[a-z]I[Dd]$")
 # Unlike SAMPLE, these may also name a group, as when a cross has several mice of each strain.

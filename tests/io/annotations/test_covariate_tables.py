@@ -99,6 +99,18 @@ def test_a_few_levels_are_categories(toy, people, levels):
     assert toy.cohort(covariates=people.assign(group=levels * 10)).lost_dof == 5
 
 
+@pytest.mark.parametrize("levels", [[*range(1, 10), "pilot"], [f"{row}A" for row in range(10)]])
+def test_many_numbered_groups_are_categories(toy, people, levels):
+    assert toy.cohort(covariates=people.assign(group=levels * 4)).lost_dof == 11
+
+
+def test_minus_one_is_asked_about_as_an_age_but_not_as_a_group(toy, people):
+    assert toy.cohort(covariates=people.assign(sex=[-1, 1] * 20)).lost_dof == 3
+    people.iloc[4, 0] = -1
+    with pytest.raises(InputError, match="age has -1"):
+        toy.read(covariates=people)
+
+
 def test_numbered_batches_are_a_line_with_a_warning_unless_listed(toy, people):
     people["batch"] = [1, 2, 3, 4] * 10
     cohort, account = toy.read(covariates=people)

@@ -109,6 +109,12 @@ def test_priors_as_databases_ship_them(toy, name, text):
     assert read_edge_list(toy.save(name, text)) == [("A", "B"), ("A", "C")]
 
 
+@pytest.mark.parametrize("text", ["A SRC\n", "A TG\n", "TF A\n", "A B source\n"])
+def test_a_first_edge_is_no_header_though_a_gene_is_called_like_one(toy, text):
+    edges = read_edge_list(toy.save("edges", text + "Y Z" + " chip" * (text.count(" ") - 1)))
+    assert edges == [tuple(text.split()[:2]), ("Y", "Z")]
+
+
 def test_a_matrix_that_could_point_either_way(toy):
     path = toy.save("matrix", ",A,D\nB,1,0\nC,1,0\n")
     with pytest.raises(InputError, match=r"cohort\.regulators_in"):
@@ -140,7 +146,7 @@ def test_a_column_that_says_who_is_a_regulator(toy, flag, yes, no):
     assert list(cohort.genes[cohort.regulators]) == ["G1", "G4"]
     cohort, account = toy.read(regulators=toy.save("tfs", text.replace(flag, "curated")))
     assert cohort.regulators.sum() == 3
-    assert "curated says no for 1 gene" in notes(account, "warning")
+    assert "curated sets 1 gene apart" in notes(account, "warning")
 
 
 @pytest.mark.parametrize(

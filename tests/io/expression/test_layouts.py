@@ -55,6 +55,11 @@ def test_counts_under_an_unknown_name_are_warned_of(toy):
     assert "unlike those of the other genes, for nuclei" in notes(account, "warning")
 
 
+def test_an_unknown_annotation_among_the_samples_is_warned_of(toy, alone):
+    _, account = toy.read(**alone, expression=toy.expression.assign(conservation=np.arange(6) / 2))
+    assert "named unlike the rest: conservation" in notes(account, "warning")
+
+
 def test_genes_and_samples_may_have_the_names_of_statistics(toy):
     toy.expression.index = toy.eqtls["gene"] = ["MAX", "GC", "RIN", "run", "SET", "MIN"]
     toy.expression.columns = toy.genotypes.columns = ["SD", "Max", "SE_1", *toy.samples[3:]]

@@ -9,21 +9,21 @@ from lassodag.errors import InputError
 from lassodag.io import columns
 from lassodag.io.options import ReadOptions
 from lassodag.io.tables.layout import Row
-from lassodag.io.tables.numbers import YES_OR_NO, flags
+from lassodag.io.tables.numbers import flags
 from lassodag.io.tables.table import Table
 from lassodag.phrases import counted, examples
 from lassodag.tables import unguard_text
 
 GeneList = dict[str, list[str]]  # the genes in order, each with its other names in the file
 
-_LIST_HEADERS = (*columns.GENE, "regulator", "regulators", "tf", "tfs", "id", "name")
+_ROLE_HEADERS = ("regulator", "regulators", "tf", "tfs")
+_LIST_HEADERS = (*columns.GENE, *_ROLE_HEADERS, "id", "name")
 _PLACE_HEADERS = ("position", "rank", "order")
+_MOST_ANSWERS = 4  # such as yes, no, maybe and none
 _KEEP = "keep|kept|include|included|use|used|selected|expressed|pass|passed"
 _MEMBERSHIP = {  # the names of columns that say yes for the genes that belong in the list
     "genes": re.compile(f"(is)?({_KEEP})"),
-    "regulators": re.compile(
-        f"(is)?(an?)?({_KEEP}|tf|regulator|transcriptionfactor)(flag|status)?"
-    ),
+    "regulators": re.compile(f"(is)?({_KEEP})|.*(tf|regulator|transcriptionfactor)(flag|status)?"),
 }
 
 
@@ -61,19 +61,16 @@ class _Listing:
     def __init__(self, table: Table) -> None:
         self._table = table
         self.used: dict[str, int] = {}
-        headers = (table.names.index(name) for name in _LIST_HEADERS if name in table.names)
-        named = next((column for column in headers if not _is_flag(table, column)), None)
+        named = _named_column(table)
         self._on_one_line = named is None and not table.sample
-        if named is None and table.sample:
-            about_genes = (i for i, name in enumerate(table.header) if columns.names_genes(name))
-            named = next(about_genes, None)
         worded = (column for column in range(table.width) if table.holds_text(column))
         self._column = next(worded, 0) if named is None else named
+        flagged = (i for i in range(table.width) if table.is_flag(i))
         self._has_header = not self._on_one_line and (
             named is not None
             or table.header[0] == ""
             or table.header == ["x"]
-            or any(_MEMBERSHIP["regulators"].fullmatch(name) for name in table.names)
+            or any(_MEMBERSHIP["regulators"].fullmatch(table.names[i]) for i in flagged)
         )
         rows = table.rows(with_first=not self._has_header)
         if self._on_one_line:
@@ -85,18 +82,26 @@ class _Listing:
     def keep_members(self, membership: re.Pattern[str]) -> None:
         table, log = self._table, self._table.options.log
         for column in range(0 if self._on_one_line else table.width):
-            says = flags([row[1][column] for _, row in self.entries])
-            if says is None or all(says) or column == self._column:
+            cells, title = (
+                [row[1][column] for _, row in self.entries],
+                table.titles(self._has_header)[column],
+            )
+            is_named = self._has_header and membership.fullmatch(table.names[column])
+            is_named = is_named and len(set(cells)) <= _MOST_ANSWERS
+            says = [flags([cell]) != [False] for cell in cells] if is_named else flags(cells)
+            kinds = [bool(membership.fullmatch(columns.simplified(cell))) for cell in cells]
+            says = says or kinds  # as in a column of types: TF, kinase
+            if column == self._column or all(says) or not any(says):
                 continue
-            title, unwanted = table.titles(self._has_header)[column], says.count(False)
-            if self._has_header and membership.fullmatch(table.names[column]):
+            unwanted = counted(says.count(False), "gene")
+            if is_named:
                 self.entries = [entry for entry, yes in zip(self.entries, says, strict=True) if yes]
-                self.used["listed if yes"] = column
-                log.info(f"{table.path}: {title} leaves out {counted(unwanted, 'gene')}.")
-            elif any(says):
+                self.used["listed unless no"] = column
+                log.info(f"{table.path}: {title} leaves out {unwanted}.")
+            else:
                 log.warn(
-                    f"{table.path}: {title} says no for {counted(unwanted, 'gene')}, and is "
-                    "ignored. If they do not belong in the list, call that column keep."
+                    f"{table.path}: {title} sets {unwanted} apart, and is ignored. If they do not "
+                    "belong in the list, remove them, or add a column keep that says yes or no."
                 )
 
     def recorded(self, role: str) -> GeneList:
@@ -121,8 +126,19 @@ class _Listing:
         return genes
 
 
-def _is_flag(table: Table, column: int) -> bool:
-    return bool(table.sample) and all(row[column].casefold() in YES_OR_NO for row in table.sample)
+def _named_column(table: Table) -> int | None:
+    """The column of genes, if a header names it. In `GATA1 TF`, `TAL1 TF` none does."""
+    usual = [table.names.index(name) for name in _LIST_HEADERS if name in table.names]
+    first = next((i for i in range(table.width) if table.holds_text(i)), 0)
+    others = [first] if table.sample and columns.names_genes(table.header[first]) else []
+
+    def holds_genes(column: int) -> bool:
+        cells = table.sampled(column)
+        is_kind = column != first and table.header[column] in cells
+        says_who = table.names[column] in _ROLE_HEADERS and others and not all(cells)
+        return not (is_kind or says_who or table.is_flag(column))
+
+    return next(filter(holds_genes, (*usual, *others)), None)
 
 
 def _place_of(table: Table, row: Row, column: int) -> float:

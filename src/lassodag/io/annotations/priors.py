@@ -31,6 +31,7 @@ _EDGE_FLAG = re.compile(
     "(is|has|in)?(true|gold)?(edge|link|label|truth|true|gold|goldstandard|exists?|present|"
     "interaction|interacts|regulates|connected|value|score|weight|class|keep|v3)"
 )
+_ZERO = re.compile(r"[+-]?0+([.,]0*)?([eE][+-]?\d+)?")
 _SIGNS = re.compile("sign|mor|mode|effect|direct|stimul|inhib|activ|repress")
 _RELATION = re.compile(r"p[pdr]|gl|-+[>|]|(activat|inhibit|repress|regulat|control|interact)\S*")
 
@@ -74,16 +75,21 @@ def refuse_cycle(edges: Edges, path: str | Path) -> None:
 
 
 def _named_roles(table: Table) -> dict[str, int]:
+    """The columns whose header names a role. SRC, TF and TG are genes too, so one is not enough."""
     found = {}
     for role, (usual, pattern) in _ROLES.items():
         fitting = [table.names.index(name) for name in usual if name in table.names]
-        others = (
+        fitting += [
             i for i, name in enumerate(table.names) if re.fullmatch(pattern + _OF_A_GENE, name)
-        )
-        genes = [i for i in (*fitting, *others) if flags([r[i] for r in table.sample]) is None]
-        if genes or fitting:
-            found[role] = (genes or fitting)[0]
-    return found
+        ]
+        genes = [i for i in fitting if table.header[i] != "SRC" and not table.is_flag(i)]
+        if titled := [i for i in genes if table.header[i] not in table.sampled(i)]:
+            found[role] = titled[0]
+    if len(found) != 1:
+        return found
+    [column] = found.values()
+    leads = column < 2 + (not table.header[0]) and len(table.names[column]) > 2
+    return found if leads or table.find(columns.GENE) is not None else {}
 
 
 def _listed_edges(table: Table, named: dict[str, int], chosen: dict[str, int]) -> Edges:
@@ -124,28 +130,24 @@ def _without_non_edges(
     table: Table, rows: list[Row], roles: dict[str, int], has_header: bool
 ) -> list[Row]:
     """A gold standard lists other pairs too, with 0. That column is added to `roles`."""
-    log, given = table.options.log, "edge" in roles
-    others = (
-        [roles["edge"]] if given else [i for i in range(table.width) if i not in roles.values()]
-    )
-    for column in others:
-        name, title = table.names[column], table.titles(has_header)[column]
-        says = flags(cells[column] for _, cells in rows)
-        if says is None and (given or (name == "weight" and _holds_values(table, column))):
-            says = [table.number(row, column) != 0 for row in rows]
+    given, titles, log = "edge" in roles, table.titles(has_header), table.options.log
+    others = [i for i in range(table.width) if i not in roles.values()]
+    for column in [roles["edge"]] if given else others:
+        name = table.names[column] if has_header else ""
+        says = binary = flags(cells[column] for _, cells in rows)
+        if binary is None and (given or (name in ("weight", "") and _holds_values(table, column))):
+            says = [not _ZERO.fullmatch(cells[column]) for _, cells in rows]
         if not says or all(says) or not (given or any(says)):
             continue
-        unnamed = column == 2 and flags([table.header[2]]) is not None
-        if given or unnamed or _EDGE_FLAG.fullmatch(name):
+        pairs = counted(says.count(False), "pair")
+        if given or _EDGE_FLAG.fullmatch(name) or (binary and column == 2 and not has_header):
             roles["edge"] = column
-            log.info(
-                f"{table.path}: {title} marks {counted(says.count(False), 'pair')} as no edge."
-            )
+            log.info(f"{table.path}: {titles[column]} marks {pairs} as no edge.")
             return [row for row, yes in zip(rows, says, strict=True) if yes]
         if not _SIGNS.search(name) and table.header[column]:
             log.warn(
-                f"{table.path}: {title} is 0 or false for {counted(says.count(False), 'pair')}, "
-                "and is ignored. If those are not edges, name it in cohort.prior_columns.edge."
+                f"{table.path}: {titles[column]} is 0 or false for {pairs}, and is ignored. If "
+                "those are not edges, name it in cohort.prior_columns.edge."
             )
     return rows
 

@@ -55,3 +55,8 @@ class Matrix:
     symbols: str | None = None  # which of the `others` has the genes' symbols
     places: Sequence[str] = ()  # and which gave their spans
     ids_as_values: np.ndarray | None = None  # if the rows' IDs may be the first column of values
+
+    @property
+    def is_anndata(self) -> bool:
+        """Then samples are in rows, and annotations are kept apart from the values."""
+        return self.format.startswith("AnnData")

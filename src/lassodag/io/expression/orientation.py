@@ -16,6 +16,7 @@ from lassodag.io.log import ReadLog
 from lassodag.phrases import examples
 
 NO_IDS = "none, so they are numbered"
+_TRANSCRIPT = re.compile(r"ENS[A-Z]*T\d|[NX][MR]_\d|FBtr\d")
 _LEADING_COLUMNS = 10  # where a table keeps its IDs, if it does not say so
 _AS_GOOD = 0.8  # as many matches, by which other IDs fit as well
 
@@ -91,10 +92,12 @@ def gene_ids(genes: Axis, symbols: str | None, known: KnownIds) -> Axis:
     """Other IDs stand in if the first repeat, as a transcript's gene does, or match nothing."""
     if genes.chosen:
         return genes
-    others = [title for title in _distinct(genes) if title != symbols]
     if len(set(genes.ids)) < len(genes.ids):
-        finer = (title for title in others if columns.names_parts_of_genes(title))
-        return next(map(genes.by, finer), genes)
+        for title in _distinct(genes):
+            if columns.names_parts_of_genes(title) or _TRANSCRIPT.match(genes.others[title][0]):
+                return genes.by(title)
+        return genes
+    others = [title for title in _distinct(genes) if title != symbols]
     named = dict(zip(genes.ids, genes.others.get(symbols or "", ()), strict=False))
     if others and known.genes and not known.genes_among(genes.ids, named):
         matching = (title for title in others if known.genes_among(genes.others[title]))

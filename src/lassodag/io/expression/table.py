@@ -231,7 +231,7 @@ def _further_headers(table: Table, label: int, numeric: list[int]) -> list[list[
     headings: list[list[str]] = []
     for row in table.sample:
         cells = [row[column] for column in numeric if not is_missing(row[column])]
-        names_the_ids = not cells and headings and simplified(row[label]) in _ID_NAMES  # pandas
+        names_the_ids = not cells and simplified(row[label]) in _ID_NAMES  # pandas
         if any(map(looks_numeric, cells)) or not (2 * len(cells) > len(numeric) or names_the_ids):
             break
         headings.append(row)

@@ -19,12 +19,12 @@ _NUMBER_LIKE = re.compile(
     rf"(?!{_DOTTED_DATE})[+-]?[.,]?\d[\d., ]*([eE][+-]?\d+)?|[+-]?[Ii]nf(inity)?"
 )
 PLINK_MISSING = -9
-YES_OR_NO = {
+_YES_OR_NO = {
     **dict.fromkeys(("1", "1.0", "yes", "y", "true", "t"), True),
     **dict.fromkeys(("0", "0.0", "no", "n", "false", "f"), False),
 }
 _LONGEST_WHOLE = 18  # digits that fit in 64 bits
-_MISSING_CODES = (-99999, -9999, -999, -99, -9, 999, 9999, 99999)
+_MISSING_CODES = (-99999, -9999, -999.9, -999, -99.9, -99, -9, 999, 9999, 99999)
 
 
 class NotANumberError(ValueError):
@@ -45,7 +45,7 @@ def looks_numeric(cell: str) -> bool:
 
 def flags(cells: Iterable[str]) -> list[bool] | None:
     """None unless every cell says yes or no. A missing one says no."""
-    says = [False if is_missing(cell) else YES_OR_NO.get(cell.casefold()) for cell in cells]
+    says = [False if is_missing(cell) else _YES_OR_NO.get(cell.casefold()) for cell in cells]
     return None if None in says else [bool(yes) for yes in says]
 
 
@@ -63,14 +63,14 @@ def whole_number(cell: str) -> int | None:
     return int(value) if value.is_integer() and 0 <= value < 10**_LONGEST_WHOLE else None
 
 
-def lone_codes(values: np.ndarray) -> list[int]:
+def lone_codes(values: np.ndarray) -> list[float]:
     """Numbers such as -999 that often mean "missing", if they stand far outside the others."""
-    codes: list[int] = []
+    codes: list[float] = []
     others = np.isfinite(values)
     for extreme, start in ((np.min, np.inf), (np.max, -np.inf)):
         edge = extreme(values, where=others, initial=start)
         while edge in _MISSING_CODES:
-            code = int(edge)
+            code = _MISSING_CODES[_MISSING_CODES.index(edge)]
             others &= values != code
             edge = extreme(values, where=others, initial=start)
             if abs(code) / 2 < abs(edge - code) < np.inf:

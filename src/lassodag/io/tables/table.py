@@ -15,7 +15,7 @@ from lassodag.io.options import NamedColumns, ReadOptions
 from lassodag.io.tables import layout
 from lassodag.io.tables.layout import Row
 from lassodag.io.tables.lines import first_bytes, read_lines
-from lassodag.io.tables.numbers import Decimals, NotANumberError, is_missing, looks_numeric
+from lassodag.io.tables.numbers import Decimals, NotANumberError, flags, is_missing, looks_numeric
 from lassodag.io.tables.sheets import parquet_rows, workbook_rows
 from lassodag.phrases import examples
 
@@ -119,6 +119,10 @@ class Table:
     def is_distinct(self, column: int) -> bool:
         """Whether the sampled values all differ."""
         return len(set(self.sampled(column))) == len(self.sample)
+
+    def is_flag(self, column: int) -> bool:
+        """Whether the sampled values all say yes or no."""
+        return any(self.sampled(column)) and flags(self.sampled(column)) is not None
 
     def holds_text(self, column: int) -> bool:
         """Whether most of the sampled values are words."""
