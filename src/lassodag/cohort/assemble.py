@@ -20,6 +20,7 @@ from lassodag.cohort.residuals import Covariates
 from lassodag.cohort.samples import SampleJoin
 from lassodag.cohort.selection import GeneScores
 from lassodag.cohort.sources import Sources, open_sources
+from lassodag.cohort.variant_sources import refuse_batches
 from lassodag.eqtl.anchors import NOT_LOOKED_FOR, Anchors
 from lassodag.eqtl.best_variants import BestVariants
 from lassodag.eqtl.settings import CisSettings
@@ -108,6 +109,8 @@ def normalize_cohort(sources: Sources, settings: Mapping[str, Any], log: CohortL
         covariates=covariates.basis if covariates.basis.shape[1] else None,
         **known.cohort_fields(scores.genes.tolist()),
     )
+    if genotypes and known.spans:
+        genotypes = genotypes.named_like({span.chromosome for span in known.spans.values()}, log)
     ordered = known.gives_order or known.regulators is not None
     return Normalized(
         without_hidden_factors(cohort, settings["hidden_factors"], log),
@@ -165,6 +168,8 @@ def _join_samples(
             with log.collecting():
                 file.find_samples(join.known_ids())
                 links.append((file, join.link(file.path, file.spellings, prefer_map=True)[1]))
+        with log.collecting():
+            refuse_batches(links)
         if sources.covariates:
             with log.collecting():
                 sources.covariates.join(join, settings["covariate_names"])

@@ -22,7 +22,7 @@ from lassodag.io.annotations.covariates import CovariateCells
 from lassodag.io.annotations.gene_lists import GeneList
 from lassodag.io.annotations.positions import GenePositions
 from lassodag.io.eqtls.tables import Eqtl, EqtlTable
-from lassodag.io.frames import FrameGenotypes, expression_of, labelled, spans_of
+from lassodag.io.frames import expression_of, genotypes_of, labelled, spans_of
 from lassodag.io.identifiers import match_genes, refuse_repeats
 from lassodag.io.options import ReadOptions
 from lassodag.phrases import counted, examples
@@ -51,7 +51,7 @@ def cohort_from_frames(
             f"There are {counted(len(levels.samples), 'sample')}, and at least "
             f"{limits.MIN_SAMPLES} are needed. Samples go in rows."
         )
-    variants, anchor_names = _paired_variants(genotypes, levels.genes)
+    variants, anchor_names = _paired_variants(genotypes, levels.genes, log)
     sources = Sources(
         levels,
         variants,
@@ -75,12 +75,12 @@ def cohort_from_frames(
 
 
 def _paired_variants(
-    genotypes: pd.DataFrame | None, genes: list[str]
+    genotypes: pd.DataFrame | None, genes: list[str], log: CohortLog
 ) -> tuple[VariantSources, dict[str, str]]:
     if genotypes is None:
         return VariantSources(), {}
     table = labelled(genotypes, "genotypes")
-    columns, file = anchor_columns(list(table.columns), genes), FrameGenotypes(table)
+    columns, file = anchor_columns(list(table.columns), genes), genotypes_of(table, log)
     eqtls = {gene: [Eqtl(np.nan, np.nan, file.variants[at])] for gene, at in columns.items()}
     names = {gene: table.columns[at] for gene, at in columns.items()}
     return VariantSources([file], EqtlTable("genotypes", eqtls), paired=True), names

@@ -1,10 +1,11 @@
-"""Which files a cohort's settings name. Standard library only, as the Snakefile imports this."""
+"""Which files a cohort's settings name. The Snakefile imports this, so it must load quickly."""
 
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from lassodag.io.genotypes.filesets import plink_files
+from lassodag.errors import InputError
+from lassodag.io.genotypes.filesets import controlled_files, is_control, plink_files
 
 FILE_KEYS = (
     "expression",
@@ -21,10 +22,11 @@ FILE_KEYS = (
     "distrusted_pairs",
 )
 ORDER_KEYS = ("genotypes", "gene_order", "prior", "regulators")  # each can put the genes in order
+_IN_CONTROL_FILE = {"expression": "pheno", "covariates": "covar"}  # R/qtl2's names for our keys
 
 
 def input_files(settings: Mapping[str, Any]) -> list[str]:
-    """Every file that reading the cohort opens, with PLINK's companion files."""
+    """Every file that reading the cohort opens, with those of PLINK and of a control file."""
     files = (file for key in FILE_KEYS for file in files_of(settings, key))
     return list(dict.fromkeys(files))
 
@@ -41,14 +43,33 @@ def files_of(settings: Mapping[str, Any], key: str) -> list[str]:
     named = named_paths(settings, key)
     if key != "genotypes":
         return named
-    return [file for path in named for file in plink_files(path) or [path]]
+    return [file for path in named for file in _with_companions(path)]
 
 
 def named_paths(settings: Mapping[str, Any], key: str) -> list[str]:
     """The paths under one key, which may hold none, one or a list."""
     value = settings.get(key) or []
     paths = value if isinstance(value, list) else [value]
-    return [_home_expanded(str(path)) for path in paths]
+    return [file for path in paths for file in _meant(_home_expanded(str(path)), key)]
+
+
+def _with_companions(path: str) -> list[str]:
+    if is_control(path):
+        return [path, *controlled_files(path, "geno"), *controlled_files(path, "pmap")]
+    return plink_files(path) or [path]
+
+
+def _meant(path: str, key: str) -> list[str]:
+    """An R/qtl2 control file stands for its phenotypes or its covariates."""
+    if key not in _IN_CONTROL_FILE or not is_control(path):
+        return [path]
+    files = controlled_files(path, _IN_CONTROL_FILE[key])
+    if not files or (files[1:] and key == "expression"):
+        raise InputError(
+            f"cohort.{key} is the control file {path}, which has {len(files)} files under "
+            f"{_IN_CONTROL_FILE[key]}. Name the table itself."
+        )
+    return files
 
 
 def _home_expanded(path: str) -> str:

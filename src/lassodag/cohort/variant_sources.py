@@ -1,15 +1,20 @@
 """Opening the files that describe variants: genotypes, their positions and their eQTLs."""
 
-from collections.abc import Mapping
+import itertools
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from lassodag.cohort.inputs import named_paths
+from lassodag.errors import InputError
 from lassodag.io.annotations.positions import read_variant_positions
 from lassodag.io.eqtls.tables import EqtlTable, read_eqtls
 from lassodag.io.genotypes.file import GenotypeFile
-from lassodag.io.genotypes.source import open_genotypes
+from lassodag.io.genotypes.filesets import is_control
+from lassodag.io.genotypes.formats import open_genotypes
+from lassodag.io.genotypes.qtl2 import open_cross
 from lassodag.io.options import ReadOptions
+from lassodag.phrases import counted
 
 
 @dataclass
@@ -36,8 +41,27 @@ def open_genotype_sources(settings: Mapping[str, Any], options: ReadOptions) -> 
     opened, log = VariantSources(), options.log
     for path in named_paths(settings, "genotypes"):
         with log.collecting():
-            opened.genotypes.append(open_genotypes(path, options, settings["missing_call_codes"]))
+            if is_control(path):
+                files, places = open_cross(path, options)
+                opened.genotypes += files
+                opened.positions |= places
+            else:
+                opened.genotypes.append(open_genotypes(path, options))
     for path in named_paths(settings, "variant_positions"):
         with log.collecting():
-            opened.positions = read_variant_positions(path, options)
+            opened.positions |= read_variant_positions(path, options)
     return opened
+
+
+def refuse_batches(links: Sequence[tuple[GenotypeFile, Mapping[str, int]]]) -> None:
+    """`links` has each file with the samples that were found in it."""
+    for (first, ours), (second, theirs) in itertools.pairwise(links):
+        shared = len(ours.keys() & theirs.keys())
+        if 2 * shared < min(len(ours), len(theirs)):
+            raise InputError(
+                f"{first.path} and {second.path} hold different samples: {len(ours):,} and "
+                f"{len(theirs):,}, with {counted(shared, 'sample')} in both. A list in "
+                "cohort.genotypes joins other variants of the same samples. Merge batches of "
+                "samples into one file first, as bcftools merge does, and give the batch as a "
+                "covariate."
+            )

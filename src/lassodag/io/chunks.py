@@ -1,35 +1,21 @@
 """Long text files in pieces of whole lines, for readers that leave the lines to a library."""
 
-import logging
 import lzma
-import time
 import zlib
 from collections.abc import Iterator
-from pathlib import Path
 
 from lassodag.errors import InputError
 from lassodag.io import limits
-from lassodag.io.tables.lines import _open_bytes, _unreadable, require_file
+from lassodag.io.pace import Progress
+from lassodag.io.tables.lines import _open_bytes, _unreadable, require_complete, require_file
 
 _CHUNK_BYTES = 2**21
-_SECONDS_BETWEEN_REPORTS = 10
-
-
-class Progress:
-    """Says now and then how far a long read has come."""
-
-    def __init__(self, path: str) -> None:
-        self._name, self._last = Path(path).name, time.monotonic()
-
-    def report(self, done: int, unit: str) -> None:
-        if (now := time.monotonic()) - self._last >= _SECONDS_BETWEEN_REPORTS:
-            self._last = now
-            logging.getLogger("lassodag.progress").info(f"{self._name}: read {done:,} {unit}")
 
 
 def read_chunks(path: str) -> Iterator[bytes]:
     """Decompressed. Every chunk ends with a line end."""
     require_file(path)
+    require_complete(path)
     progress, size = Progress(path), 0
     try:
         with _open_bytes(path) as stream:

@@ -14,15 +14,12 @@ from lassodag.io.expression.h5ad import anndata_matrix, is_anndata
 from lassodag.io.expression.matrix import Expression
 from lassodag.io.expression.orientation import KnownIds
 from lassodag.io.expression.reading import interpret
-from lassodag.io.genotypes.calls import MISSING_CODES, impossible
-from lassodag.io.genotypes.variant import Dosages, GenotypeFile, Variant, Wanted
+from lassodag.io.genotypes.frame import FrameGenotypes
 from lassodag.io.identifiers import refuse_repeats
 from lassodag.io.log import ReadLog
 from lassodag.io.options import ReadOptions
 from lassodag.io.tables.numbers import lone_codes
 from lassodag.phrases import examples
-
-_MANY_MINUS_ONES = 0.1
 
 
 def labelled(table: pd.DataFrame, name: str, rows: str = "sample") -> pd.DataFrame:
@@ -70,31 +67,8 @@ def spans_of(table: pd.DataFrame) -> dict[str, Span]:
     return spans
 
 
-class FrameGenotypes(GenotypeFile):
-    """Column names may repeat, so each variant is known by its column's number."""
-
-    path = "genotypes"
-
-    def __init__(self, table: pd.DataFrame) -> None:
-        self.spellings = [list(table.index)]
-        self.variants = [Variant(f"column {number}") for number in range(table.shape[1])]
-        self._dosages = dosages = _numbers(table, "genotypes")
-        if (dosages == -1).mean() > _MANY_MINUS_ONES and np.nanmax(dosages) <= 1:
-            raise InputError(
-                "genotypes may be coded -1, 0, 1, but -1 means a missing call. Code them from 0, "
-                "with NaN for missing calls."
-            )
-        dosages[np.isin(dosages, MISSING_CODES)] = np.nan
-        if (wrong := impossible(dosages)).any():
-            raise InputError(
-                f"genotypes has values that are not dosages, such as {dosages[wrong][0]:g}, in "
-                f"{examples(table.columns[wrong.any(axis=0)])}. Code them as 0, 1 and 2."
-            )
-
-    def read(self, samples: np.ndarray, wanted: Wanted) -> Dosages:
-        for column, variant in enumerate(self.variants):
-            if wanted(variant):
-                yield variant, self._dosages[samples, column]
+def genotypes_of(table: pd.DataFrame, log: ReadLog) -> FrameGenotypes:
+    return FrameGenotypes(table, _numbers(table, "genotypes"), log)
 
 
 def _numbers(table: pd.DataFrame, name: str) -> np.ndarray:

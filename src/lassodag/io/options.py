@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from lassodag.io.log import ReadLog
+from lassodag.io.pace import Pace
 
 NamedColumns = Mapping[str, str | int | None]  # by purpose: a header, or a number from 1
 
@@ -23,6 +24,9 @@ class ReadOptions:
     expression_values: str | None = None
     missing_value_codes: Sequence[float | str] | None = None
     covariate_categories: Sequence[str] | None = None
+    missing_call_codes: Sequence[float | str] | None = None
+    genotype_codes: Mapping[str, float | None] | None = None
+    pace: Pace = field(default_factory=Pace)
     id_columns: NamedColumns = field(default_factory=dict)
     sample_map_columns: NamedColumns = field(default_factory=dict)
     prior_columns: NamedColumns = field(default_factory=dict)

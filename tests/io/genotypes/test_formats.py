@@ -12,7 +12,7 @@ from support.cohort_files import Toy, assert_same, notes, reasons
 from lassodag.cohort.assemble import read_cohort
 from lassodag.cohort.inputs import input_files
 from lassodag.errors import InputError
-from lassodag.io.genotypes.source import open_genotypes
+from lassodag.io.genotypes.formats import open_genotypes
 from lassodag.io.options import ReadOptions
 
 

@@ -2,8 +2,9 @@
 properties:
   genotypes:
     description: >-
-      VCF, BCF, PLINK `.bed` or `.pgen` (or their prefix), `.raw`, `.traw` or a dosage table. A list
-      joins several files, such as one per chromosome.
+      VCF, BCF, PLINK `.bed` or `.pgen` (or their prefix), a table of dosages or lettered calls,
+      HapMap, GeneNetwork's `.geno`, or an R/qtl2 control file. A list joins files of the same
+      samples, such as one per chromosome.
     type: [string, array, "null"]
     minLength: 1
     minItems: 1
@@ -64,8 +65,15 @@ properties:
     default: 0.1
   missing_call_codes:
     description: >-
-      The numbers that mean a missing call in a dosage table; -1, -9 and 9 if unset. Use `[]` for
-      genotypes coded -1, 0, 1.
+      The numbers or words that mean a missing call in a table of genotypes; -1, -9 and 9 if unset.
+      Use `[]` for genotypes coded -1, 0, 1, and `[0]` for R/qtl's 1, 2, 3.
     type: [array, "null"]
-    items: {type: number}
+    items: {type: [number, string]}
+    default: null
+  genotype_codes:
+    description: >-
+      What each call in a table of genotypes means, if its coding is not recognised: the copies of
+      one allele, or `null` for a missing call, as in `{A: 0, H: 1, B: 2, U: null}`.
+    type: [object, "null"]
+    additionalProperties: {type: [number, "null"], minimum: 0, maximum: 8}
     default: null

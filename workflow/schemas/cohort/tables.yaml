@@ -102,6 +102,11 @@ properties:
         type: [string, integer, "null"]
         minimum: 1
         default: null
+      genotypes:
+        description: The column of sample IDs, in a table of genotypes with samples in rows.
+        type: [string, integer, "null"]
+        minimum: 1
+        default: null
     default: {}
   sample_map_columns:
     description: >-

@@ -10,6 +10,7 @@ from lassodag.io.genotypes.calls import as_floats
 from lassodag.io.genotypes.selection import Matching, Selection
 from lassodag.io.genotypes.variant import Dosages, Variant, Wanted
 from lassodag.io.genotypes.variants import Variants
+from lassodag.io.pace import Pace
 
 BLOCK_CALLS = 2**21
 _STREAMED_CALLS = 2**19  # these are floats, and held twice
@@ -23,6 +24,7 @@ class GenotypeFile:
 
     path: str
     spellings: list[list[str]]  # the samples' IDs, then other ways to name the same samples
+    pace = Pace()
     flaw = ""  # a sentence or two, if the calls look damaged in a known way
 
     @property

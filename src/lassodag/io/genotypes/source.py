@@ -1,45 +1,19 @@
 """The cohort's genotype files as one stream of whole calls."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from lassodag.errors import InputError
 from lassodag.io.genotypes.calls import hard_calls, uncertain_shares
 from lassodag.io.genotypes.chromosomes import find_aliases
-from lassodag.io.genotypes.dosages import DosageTable
 from lassodag.io.genotypes.file import GenotypeFile
-from lassodag.io.genotypes.filesets import plink_files
-from lassodag.io.genotypes.plink.bed import BedFile
-from lassodag.io.genotypes.plink.pgen import PgenFile
 from lassodag.io.genotypes.selection import InRegions, Matching, Region, Selection
 from lassodag.io.genotypes.variant import Variant, Wanted, make_variant
 from lassodag.io.genotypes.variants import Variants
-from lassodag.io.genotypes.vcf.file import VcfFile
 from lassodag.io.log import ReadLog
-from lassodag.io.options import ReadOptions
-from lassodag.io.tables.lines import first_bytes
-
-_CONVERT_WITH_PLINK = (".bgen", ".gen", ".ped", ".tped")
-
-
-def open_genotypes(
-    path: str, options: ReadOptions, missing_codes: Sequence[float] | None = None
-) -> GenotypeFile:
-    if files := plink_files(path):
-        plink = PgenFile if files[0].endswith(".pgen") else BedFile
-        return plink(files[0], files[1], files[2], options)
-    if first_bytes(path, 16).startswith((b"##fileformat=VCF", b"BCF\x02")):
-        return VcfFile(path, options.log)
-    if Path(path.lower().removesuffix(".gz")).suffix in _CONVERT_WITH_PLINK:
-        raise InputError(
-            f"{path} is in a format that is not read. Convert it with plink2 --make-pgen."
-        )
-    return DosageTable(path, options, missing_codes)
 
 
 class Block(NamedTuple):

@@ -43,11 +43,3 @@ def make_variant(
 
 Wanted = Callable[[Variant], bool]
 Dosages = Iterator[tuple[Variant, np.ndarray]]
-
-
-def __getattr__(name: str) -> type:
-    if name != "GenotypeFile":
-        raise AttributeError(name)
-    from lassodag.io.genotypes.file import GenotypeFile
-
-    return GenotypeFile

@@ -15,7 +15,7 @@ from cyvcf2.cyvcf2 import set_htslib_log_level
 
 from lassodag.errors import InputError
 from lassodag.io.annotations.positions import chromosome_name
-from lassodag.io.chunks import Progress, read_chunks
+from lassodag.io.chunks import read_chunks
 from lassodag.io.genotypes.calls import as_floats
 from lassodag.io.genotypes.file import DosageBlocks, GenotypeFile, in_blocks
 from lassodag.io.genotypes.selection import Region, Selection
@@ -23,6 +23,7 @@ from lassodag.io.genotypes.variant import Dosages, Variant, Wanted, make_variant
 from lassodag.io.genotypes.vcf.index import Index, index_paths, read_index
 from lassodag.io.genotypes.vcf.records import dosages_of
 from lassodag.io.log import ReadLog
+from lassodag.io.options import ReadOptions
 from lassodag.io.tables.lines import first_bytes, require_complete
 
 _QUIET = 0
@@ -36,8 +37,8 @@ _WORTH_AN_INDEX_BYTES = 10**8
 class VcfFile(GenotypeFile):
     """A record gives one variant for each ALT allele. FILTER is not applied."""
 
-    def __init__(self, path: str, log: ReadLog) -> None:
-        self.path = path
+    def __init__(self, path: str, options: ReadOptions) -> None:
+        self.path, self.pace = path, options.pace
         require_complete(path)
         with Path(path).open("rb") as file:
             if program := _OTHER_COMPRESSIONS.get(file.read(3)):
@@ -55,8 +56,8 @@ class VcfFile(GenotypeFile):
             ) from None
         if not self.spellings[0]:
             raise InputError(f"{path} lists sites, and no samples. Use the VCF with the genotypes.")
-        self._survey(log)
-        self._note_index(log)
+        self._survey(options.log)
+        self._note_index(options.log)
 
     @cached_property
     def _index(self) -> Index | None:
@@ -107,22 +108,16 @@ class VcfFile(GenotypeFile):
 
     def _records(self, regions: list[Region] | None = None, calls: bool = True) -> Iterator[Any]:
         """Those in the regions, and without an index all others too."""
-        last, progress = None, Progress(self.path)
+        last, index = None, self._index
         with closing(self._open(calls)) as vcf:
-            indexed = regions is not None and self._index
-            records = _fetched(vcf, self._index, regions) if indexed else vcf  # type: ignore[arg-type]
-            for count in itertools.count(1):
-                try:
-                    record = next(records)
-                except StopIteration:
-                    return
-                except Exception:
-                    raise self._damage(last) from None
-                if record.ALT or record.FORMAT:  # else an empty line, whose ID crashes cyvcf2
-                    last = record
-                    yield record
-                if count % 4096 == 0:
-                    progress.report(count, "variants")
+            records = vcf if regions is None or index is None else _fetched(vcf, index, regions)
+            try:
+                for record in self.pace.follow(records, self.path, "variants", 256):
+                    if record.ALT or record.FORMAT:  # else an empty line, whose ID crashes cyvcf2
+                        last = record
+                        yield record
+            except Exception:
+                raise self._damage(last) from None
 
     def _damage(self, last: Any) -> InputError:
         place = "its header" if last is None else f"{last.CHROM}:{last.POS}"

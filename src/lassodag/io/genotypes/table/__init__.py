@@ -1,0 +1,1 @@
+"""Tables of dosages or lettered calls, either way round."""
