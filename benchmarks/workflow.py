@@ -1,54 +1,65 @@
-"""The workflow on the bundled cohort: time, memory, the cost of a job, and the gain from cores."""
+"""The workflow on the bundled cohort, with a job for each gene, on two cores.
 
+    python benchmarks/workflow.py [TARGET ...] [--earlier PYTHON] [--repeats N] [--scaling]
+
+The target is `network` unless one is named; `all` is what `make run` makes. PYTHON is the
+interpreter of another installation, such as that of 1.0.0, whose runs alternate with this one's.
+--scaling adds the cost of a job, and the gain from a second core.
+"""
+
+import argparse
+import sys
 import tempfile
-import time
 from pathlib import Path
 
 from harness import Measured, run_workflow
 
-from lassodag import ordered_pvalues
-from lassodag.datasets.null import null_expression
-
 GENES = 1000
 
 
-def fresh_run(target: str, cores: int, genes_per_job: int = 1) -> Measured:
+def fresh_run(
+    target: str, cores: int = 2, genes_per_job: int = 1, python: str = sys.executable
+) -> Measured:
     with tempfile.TemporaryDirectory() as folder:
-        settings = ("geuvadis=bundled", f"genes_per_job={genes_per_job}")
-        run = run_workflow(Path(folder), target, "--config", *settings, cores=cores)
-    print(
-        f"{target:8} cores {cores}  genes_per_job {genes_per_job:4}  "
-        f"{run.seconds:6.1f} s  {max(run.peaks.values()):5.0f} MB",
-        flush=True,
-    )
+        settings = ("--config", "geuvadis=bundled", f"genes_per_job={genes_per_job}")
+        run = run_workflow(Path(folder), target, *settings, cores=cores, python=python)
+    release = "this" if python == sys.executable else "earlier"
+    print(f"{release:8}{target:8} cores {cores}, genes_per_job {genes_per_job}: {run}", flush=True)
     return run
 
 
-def kernel_gain() -> float:
-    """What two cores give the lasso alone, with no Snakemake: the most that they could."""
-    X, seconds = null_expression(360, 3172, 0), []
-    for threads in (1, 1, 2):  # the first loads the kernel
-        started = time.perf_counter()
-        ordered_pvalues(X, targets=range(0, 3172, 4), threads=threads)
-        seconds.append(time.perf_counter() - started)
-    return seconds[1] / seconds[2]
+def compare(target: str, pythons: list[str], repeats: int) -> None:
+    """The fastest run of each counts, so one that compiled the kernels does not."""
+    runs = [[fresh_run(target, python=python) for python in pythons] for _ in range(repeats)]
+    this, *others = (min(own, key=lambda run: run.seconds) for own in zip(*runs, strict=True))
+    print(this.stage_table(), this.against_estimate(), sep="\n")
+    for earlier in others:
+        print(
+            f"`{target}` is {earlier.seconds / this.seconds:.2f} times as fast as the earlier "
+            f"release, with {this.processor_seconds / earlier.processor_seconds:.2f} times its "
+            "processor time."
+        )
+
+
+def scaling(target: str) -> None:
+    one, two, whole = fresh_run(target, 1), fresh_run(target, 2), fresh_run(target, 1, 10**6)
+    if target == "network":
+        print(f"Overhead: {1000 * (one.seconds - whole.seconds) / (GENES - 1):.1f} ms a job")
+    serial = max(2 * two.seconds / one.seconds - 1, 0)  # Amdahl's law
+    print(f"Two cores: {one.seconds / two.seconds:.2f} times one. Serial share {serial:.0%}.")
 
 
 def main() -> None:
-    print("The first run compiles the kernels, if they are not cached yet.")
-    fresh_run("network", 2)
-    fresh_run("network", 2)
-    scattered, whole = fresh_run("network", 1), fresh_run("network", 1, GENES)
-    print(f"Overhead: {1000 * (scattered.seconds - whole.seconds) / (GENES - 1):.1f} ms a job")
-    print(f"Without Snakemake, two cores give {kernel_gain():.2f} times one.")
-    for genes_per_job in (1, 50):
-        one, two = (fresh_run("all", cores, genes_per_job).seconds for cores in (1, 2))
-        serial = max(2 * two / one - 1, 0)  # Amdahl's law
-        many = one * (serial + (1 - serial) / 32)
-        print(
-            f"Two cores: {one / two:.2f} times one. Serial share {serial:.1%}, so 32 cores "
-            f"would take {many:.0f} s, {one / many:.1f} times one."
-        )
+    parser = argparse.ArgumentParser(usage=__doc__)
+    parser.add_argument("targets", nargs="*", default=["network"])
+    parser.add_argument("--earlier")
+    parser.add_argument("--repeats", type=int, default=2)
+    parser.add_argument("--scaling", action="store_true")
+    options = parser.parse_args()
+    for target in options.targets:
+        compare(target, [sys.executable, *filter(None, [options.earlier])], options.repeats)
+        if options.scaling:
+            scaling(target)
 
 
 if __name__ == "__main__":

@@ -118,5 +118,5 @@ def test_run_offers_the_slurm_profile_by_name(command_for):
     command = command_for("network", "--profile", "slurm", "--partition", "short")
     assert f"--workflow-profile={CHECKOUT / 'profiles' / 'slurm'}" in command
     assert "slurm_partition='short'" in command
-    assert "--cores=all" not in command
+    assert not any(argument.startswith("--cores") for argument in command)
     assert cli.main(["run", "--partition", "short"]) == 2

@@ -63,14 +63,14 @@ def test_the_null_has_the_papers_shape_only_with_geuvadis():
 
 
 def test_what_cannot_fit_is_refused_unless_it_goes_to_a_cluster(tmp_path, monkeypatch):
-    monkeypatch.setattr(estimate, "machine_megabytes", lambda: 2000)
+    monkeypatch.setattr(estimate, "usable_megabytes", lambda: 2000)
     monkeypatch.setattr("shutil.disk_usage", lambda _: SimpleNamespace(free=20e9))
     small, large = (
         estimate.estimate("network", Shape(genes, 1000), load_config({})) for genes in (1000, 20000)
     )
     small.require_room(tmp_path, memory_is_local=True)
     large.require_room(tmp_path, memory_is_local=False)
-    with pytest.raises(InputError, match=r"This machine has 2\.0 GB"):
+    with pytest.raises(InputError, match=r"This job may use 2\.0 GB"):
         large.require_room(tmp_path, memory_is_local=True)
     monkeypatch.setattr("shutil.disk_usage", lambda _: SimpleNamespace(free=1e8))
     with pytest.raises(InputError, match=r"0\.1 GB free"):

@@ -1,6 +1,6 @@
 """`lassodag check`: what a run would read and need, with nothing computed."""
 
-import os
+import sys
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,9 @@ from lassodag.datasets.geuvadis import describe_source
 from lassodag.errors import InputError
 from lassodag.order.refine.search import refinement_caveat
 from lassodag.pipeline.datasets import Shape
+from lassodag.pipeline.logs import show_progress
 from lassodag.pipeline.resources.estimate import estimate
+from lassodag.pipeline.resources.machine import usable_cores
 from lassodag.pipeline.sources import configured_cohort
 from lassodag.pipeline.startup import checked_config
 
@@ -19,7 +21,8 @@ def check_inputs(configfile: str | None, overrides: Mapping[str, Any]) -> Iterat
     if not files and not overrides:
         raise InputError("There is no config.yaml here. `lassodag init` writes one.")
     config = checked_config(files, overrides)
-    cohort, account = configured_cohort(config, threads=min(os.cpu_count() or 1, 8), quick=True)
+    show_progress(sys.stderr)
+    cohort, account = configured_cohort(config, threads=min(usable_cores(), 8), quick=True)
     yield describe_source(cohort)
     if account.files is not None:
         yield f"\n{account.files_text()}\n"

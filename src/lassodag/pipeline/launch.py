@@ -14,9 +14,9 @@ import yaml
 
 from lassodag.errors import InputError
 from lassodag.location import WORKFLOW_FOLDER
+from lassodag.pipeline.resources.machine import usable_cores
 from lassodag.pipeline.shortcuts.scripts import SERVER
 
-_ALL_CORES = "--cores=all"
 _TARGETS = ("network", "causal", "paper", "validation", "all")
 
 
@@ -75,7 +75,8 @@ class ConfigChoice:
 def run_snakemake(arguments: list[str]) -> NoReturn:
     """In this process, so that signals reach Snakemake itself."""
     os.environ["LASSODAG_RUN_COMMAND"] = "lassodag run"
-    if _ALL_CORES in arguments and not {"-n", "--dry-run", "--dryrun"} & set(arguments):
+    is_local = any(argument.startswith("--cores=") for argument in arguments)
+    if is_local and not {"-n", "--dry-run", "--dryrun"} & set(arguments):
         SERVER.start(preload=True)  # on another core, while Snakemake starts
     sys.argv = ["snakemake", *arguments]
     from snakemake.cli import main
@@ -116,7 +117,7 @@ def _where_to_run(args: argparse.Namespace, given: set[str]) -> list[str]:
     if args.profile and not slurm:
         options.append(f"--profile={args.profile}")
     if not args.profile and not given & {"--executor", "-e", "--workflow-profile"}:
-        options.append(_ALL_CORES)  # a later --cores wins
+        options.append(f"--cores={usable_cores()}")  # a later --cores wins
     if "--workflow-profile" not in given:
         profile = WORKFLOW_FOLDER / "profiles" / ("slurm" if slurm else "default")
         options.append(f"--workflow-profile={profile}")

@@ -1,5 +1,6 @@
 """A step's log. The terminal repeats it, so it holds only what a user should read."""
 
+import logging
 import os
 import sys
 import traceback
@@ -7,7 +8,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 from lassodag.errors import InputError
 from lassodag.pipeline.recipes.records import recording
@@ -41,6 +42,15 @@ def format_warning(message: Warning | str, *_: Any, **__: Any) -> str:
     return f"{_WARNING_MARK}{message}\n"
 
 
+def show_progress(terminal: TextIO) -> None:
+    """Long reads say now and then how far they have come."""
+    handler = logging.StreamHandler(terminal)
+    handler.setFormatter(logging.Formatter(" " * 8 + "%(message)s"))
+    logger = logging.getLogger("lassodag.progress")
+    logger.handlers, logger.propagate = [handler], False
+    logger.setLevel(logging.INFO)
+
+
 def read_log(path: str) -> str:
     with suppress(OSError):
         return Path(path).read_text(encoding="utf-8", errors="replace").strip()
@@ -66,12 +76,13 @@ def logged(log: Any, recipe: Mapping[str, Any] | None = None) -> Iterator[dict[s
 
 @contextmanager
 def logged_script(snakemake: Any) -> Iterator[None]:
-    """For a `script:`. All output goes to the log, and no result depends on BLAS threads.
+    """For a `script:`. Its output goes to the log, and no result depends on BLAS threads.
 
     The recipe among its params is stored if the block ends well.
     """
     from lassodag.parallel import use_one_blas_thread
 
+    show_progress(os.fdopen(os.dup(sys.stderr.fileno()), "w"))
     with Path(snakemake.log[0]).open("w") as log:
         for stream in (sys.stdout, sys.stderr):
             os.dup2(log.fileno(), stream.fileno())

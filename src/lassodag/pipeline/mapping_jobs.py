@@ -29,7 +29,7 @@ from lassodag.eqtl.stretches import (
 from lassodag.io.annotations.positions import Span
 from lassodag.io.genotypes.source import Genotypes
 from lassodag.io.options import ReadOptions
-from lassodag.phrases import counted
+from lassodag.phrases import counted, duration
 from lassodag.pipeline.config.loading import Config
 from lassodag.pipeline.mapping_plan import read_plan, save_plan
 from lassodag.storage import load_arrays, save_arrays
@@ -70,7 +70,7 @@ def lay_out_stretches(config: Config, folder: Path) -> str:
     )
     return (
         f"Estimate for mapping the eQTLs of {counted(len(spans), 'gene')}: "
-        f"{max(seconds / 60, 1):,.0f} min on one core, in {counted(len(stretches), 'job')}."
+        f"{duration(seconds)} on one core, in {counted(len(stretches), 'job')}."
     )
 
 

@@ -58,6 +58,11 @@ def _unpacked_megabytes(path: str) -> float:
     return Path(path).stat().st_size / 1e6 * (4 if packed else 1)
 
 
+def start_up(shape: Shape) -> Cost:
+    """Of a run on one machine: the libraries, and the reading of a cohort from plain tables."""
+    return Cost(7 + 2e-6 * shape.genes * shape.samples, 0)
+
+
 def order(shape: Shape) -> Cost:
     pairs = shape.genes**2
     seconds = pairs * (1.4e-7 + 1.3e-10 * shape.samples)
@@ -89,7 +94,7 @@ def lasso(shape: Shape) -> Cost:
 def scheduling(shape: Shape, genes_per_job: int) -> Cost:
     """Snakemake's own work, in which each job looks at all that wait."""
     jobs = shape.genes / genes_per_job
-    return Cost(jobs * (8e-3 + 3e-7 * jobs), 0.03 * jobs)
+    return Cost(jobs * (5e-3 + 2e-7 * jobs), 0.03 * jobs)
 
 
 def gather(shape: Shape) -> Cost:

@@ -1,23 +1,22 @@
 """Time, memory and disk for a cohort, said before the heavy steps start."""
 
 import shutil
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-import psutil
-
 from lassodag.errors import InputError
+from lassodag.phrases import duration
 from lassodag.pipeline.config.loading import Config
 from lassodag.pipeline.datasets import DATASETS, Shape, cohort_shape, dataset_shape
 from lassodag.pipeline.resources import costs, paper_costs
 from lassodag.pipeline.resources.batches import genes_per_job
+from lassodag.pipeline.resources.machine import usable_megabytes
 from lassodag.storage import save_record, write_text
 
 _MANY_JOBS = 5000
-_LIBRARIES_MEGABYTES = 600
+_USUAL_FDR = 0.1  # up to which the first paths nearly always go far enough
+_LIBRARIES_MEGABYTES = 500
 _PART_NAMES = {"network": "the network", "paper": "the paper's own steps"}
-_CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 @dataclass(frozen=True)
@@ -28,20 +27,18 @@ class Estimate:
     disk_megabytes: float
 
     def text(self) -> str:
-        minutes = self.core_seconds / 60
-        time = f"{minutes / 60:.1f} hours" if minutes > 120 else f"{max(minutes, 1):.0f} min"
         return (
-            f"Estimate for {_PART_NAMES[self.part]}: {time} on one core, "
+            f"Estimate for {_PART_NAMES[self.part]}: {duration(self.core_seconds)} on one core, "
             f"{_gigabytes(self.memory_megabytes)} "
             f"of memory, {_gigabytes(self.disk_megabytes)} of disk."
         )
 
     def require_room(self, folder: Path, *, memory_is_local: bool) -> None:
         fewer = "keep fewer genes (`cohort.genes`)"
-        if memory_is_local and self.memory_megabytes > (memory := machine_megabytes()):
+        if memory_is_local and self.memory_megabytes > (memory := usable_megabytes()):
             raise InputError(
-                f"{self.text()} This machine has {_gigabytes(memory)} of memory. Use a larger "
-                f"one or a cluster, or {fewer}."
+                f"{self.text()} This job may use {_gigabytes(memory)} of memory. Use a larger "
+                f"machine or a cluster, or {fewer}."
             )
         if self.disk_megabytes > (free := shutil.disk_usage(folder).free / 1e6):
             raise InputError(
@@ -61,7 +58,9 @@ def estimate(part: str, cohort: Shape, config: Config) -> Estimate:
         steps.append(paper_costs.null_seeds(config["paper"]["null_seeds"])(low))
         steps.append(paper_costs.simulated(config["paper"]["simulated_targets"])(high))
     else:
-        others = [costs.order, costs.direct, costs.edges, costs.report]
+        others = [costs.start_up, costs.order, costs.direct, costs.edges, costs.report]
+        if config["fdr"] > _USUAL_FDR:
+            others.append(costs.selection(config["fdr"], config["evidence"]))
         others += [costs.refinement] if config["order"] == "refined" else []
         steps += [step(shapes[0]) for step in others]
     return Estimate(
@@ -82,14 +81,6 @@ def write_plan(
     advice = "With so many genes, `genes_per_job: auto` is faster, and gives the same edges.\n"
     write_text(log, needs.text() + "\n" + advice * (crowded and part == "network"))
     save_record(path, "plan", **vars(needs))
-
-
-def machine_megabytes() -> float:
-    limits = [psutil.virtual_memory().total]
-    for path in _CGROUP_LIMITS:
-        with suppress(OSError, ValueError):
-            limits.append(int(Path(path).read_text()))
-    return min(limits) / 1e6
 
 
 def _gigabytes(megabytes: float) -> str:
