@@ -9,24 +9,39 @@ from lassodag.lasso.targets import Design
 from lassodag.pipeline.config.loading import load_config
 from lassodag.pipeline.datasets import DATASETS, Shape, dataset_shape
 from lassodag.pipeline.resources import costs, estimate
-from lassodag.pipeline.resources.batches import batches_by_cost, batches_by_count
+from lassodag.pipeline.resources.batches import batches, batches_by_cost, batches_by_count
 from lassodag.pipeline.run import Run
 
 
 @pytest.mark.parametrize("genes", [1, 2, 7, 3172])
 def test_batches_hold_every_gene_once(genes):
     by_cost = [batches_by_cost(Shape(genes, 360), seconds) for seconds in (1e-9, 1, 1e9)]
-    for batches in [*by_cost, *(batches_by_count(genes, size) for size in (1, 3, 10**6))]:
-        assert all(start < stop for start, stop in batches)
-        assert [gene for batch in batches for gene in range(*batch)] == list(range(genes))
+    for jobs in [*by_cost, *(batches_by_count(genes, size) for size in (1, 3, 10**6))]:
+        assert all(start < stop for start, stop in jobs)
+        assert [gene for batch in jobs for gene in range(*batch)] == list(range(genes))
+
+
+@pytest.mark.parametrize(
+    ("genes", "settings", "on_cluster", "jobs"),
+    [
+        (3172, {}, False, 3172),
+        (20000, {}, False, 400),
+        (20000, {"genes_per_job": 1}, False, 20000),
+        (1000, {"genes_per_job": 250}, False, 4),
+        (1000, {"genes_per_job": 250}, True, 4),
+        (1000, {"genes_per_job": 1, "cluster_job_minutes": 0}, True, 1000),
+    ],
+)
+def test_a_job_per_gene_up_to_the_papers_size_or_as_told(genes, settings, on_cluster, jobs):
+    assert len(batches(Shape(genes, 360), load_config(settings), on_cluster)) == jobs
 
 
 def test_cluster_jobs_cost_the_same_so_late_ones_have_fewer_genes():
     shape = Shape(10000, 1000)
-    batches = batches_by_cost(shape, 120)
-    seconds = [costs.target_seconds(shape)[start:stop].sum() for start, stop in batches]
+    jobs = batches_by_cost(shape, 120)
+    seconds = [costs.target_seconds(shape)[start:stop].sum() for start, stop in jobs]
     assert 100 < min(seconds) <= max(seconds) < 125
-    sizes = np.diff(batches).ravel()
+    sizes = np.diff(jobs).ravel()
     assert sizes[0] > 2 * sizes[-1]
 
 

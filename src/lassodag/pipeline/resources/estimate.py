@@ -9,7 +9,7 @@ from lassodag.phrases import duration
 from lassodag.pipeline.config.loading import Config
 from lassodag.pipeline.datasets import DATASETS, Shape, cohort_shape, dataset_shape
 from lassodag.pipeline.resources import costs, paper_costs
-from lassodag.pipeline.resources.batches import genes_per_job
+from lassodag.pipeline.resources.batches import genes_per_job, is_packed
 from lassodag.pipeline.resources.machine import usable_megabytes
 from lassodag.storage import save_record, write_text
 
@@ -77,10 +77,18 @@ def write_plan(
     cohort = cohort_shape(cohort_file)
     needs = estimate(part, cohort, config)
     needs.require_room(Path(path).parent, memory_is_local=not on_cluster)
-    crowded = cohort.genes / genes_per_job(cohort.genes, config) > _MANY_JOBS and not on_cluster
-    advice = "With so many genes, `genes_per_job: auto` is faster, and gives the same edges.\n"
-    write_text(log, needs.text() + "\n" + advice * (crowded and part == "network"))
+    advice = _advice_on_jobs(cohort.genes, config, on_cluster) if part == "network" else ""
+    write_text(log, f"{needs.text()}\n{advice}")
     save_record(path, "plan", **vars(needs))
+
+
+def _advice_on_jobs(genes: int, config: Config, on_cluster: bool) -> str:
+    if on_cluster and is_packed(config):
+        packed = "Genes are packed into jobs. For one job per gene, set `cluster_job_minutes: 0`.\n"
+        return packed if config["genes_per_job"] == 1 else ""
+    if genes / genes_per_job(genes, config) > _MANY_JOBS:
+        return "With so many genes, `genes_per_job: auto` is faster, and gives the same edges.\n"
+    return ""
 
 
 def _gigabytes(megabytes: float) -> str:
