@@ -53,6 +53,11 @@ def match_genes(
     return matched
 
 
+def loose_gene(gene: str) -> str:
+    """What the spellings of a gene have in common, for a quick guess at whether IDs match."""
+    return _unversioned(gene).casefold().replace("-", ".")
+
+
 def restored_genes(genes: Sequence[str], known: Iterable[str]) -> dict[str, str]:
     """The true names of genes that R or a spreadsheet has rewritten, from the `known` ones."""
     others, present = set(known) - set(genes), set(known)
@@ -140,7 +145,8 @@ def _alone_in_form(ids: set[str], form: Callable[[str], str]) -> dict[str, str]:
 
 
 def _unversioned(gene: str) -> str:
-    return _VERSION.sub(r"\1", gene)
+    parts = _VERSION.match(gene)
+    return parts[1] + gene[parts.end() :] if parts else gene
 
 
 _GENE_FORMS = (str, _unversioned, str.casefold)

@@ -15,7 +15,8 @@ MAX_TEXT_BYTES = 100 * GB  # decompressed
 MAX_STREAMED_BYTES = 10_000 * GB  # genotype and eQTL tables, of which only a part is kept
 MAX_WORKBOOK_BYTES = 4 * GB  # decompressed
 MAX_LINE_BYTES = 250_000_000  # the header of a PLINK .raw file with ten million variants
-MAX_LINE_CELLS = 20_000_000  # each costs about 60 bytes once the line is split
+MAX_LINE_CELLS = 1_000_000
+MAX_STREAMED_CELLS = 20_000_000  # in a line; each costs about 60 bytes once the line is split
 MAX_SKIPPED_LINES = 2_000_000  # empty or comment lines; a spreadsheet has half as many rows
 
 _BYTES_PER_VALUE = 28  # at its peak, reading holds three copies of the expression, and more

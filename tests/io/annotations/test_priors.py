@@ -91,6 +91,7 @@ def test_genes_to_keep_may_be_symbols(toy):
     ("name", "text"),
     [
         ("gold", "A\tB\t1\nA\tC\t1\nB\tC\t0\n"),
+        ("gold", "from,to,edge\nA,B,1.0E+00\nA,C,likely\nB,C,0.0E+00\n"),
         ("gold", "from,to,is_edge\nB,C,FALSE\nA,B,TRUE\nA,C,TRUE\n"),
         ("edges", "tf,target,weight\nA,B,0.4\nA,C,-1\nB,C,0\n"),
         ("edges", "source,target,is_stimulation\nA,B,1\nA,C,0\n"),

@@ -130,3 +130,37 @@ def test_a_quoted_cell_may_span_lines_and_rows_keep_their_numbers(toy):
     table = Table(toy.save("table", GERMAN.replace("Gé", '"two\nlines; one cell"')), ReadOptions())
     genes = {line: cells[0] for line, cells in table.rows()}
     assert genes == {2: "two lines; one cell", 4: "NA", 5: "001"}
+
+
+@pytest.mark.parametrize("mark", "\t,; ")
+def test_an_endless_line_is_refused_before_it_is_split(toy, monkeypatch, mark):
+    path = toy.save("table", f"ab{mark}" * 1_100_000)
+    monkeypatch.delattr("lassodag.io.tables.layout.split_cells")
+    with pytest.raises(InputError, match="line of over 1,000,000 cells"):
+        Table(path, ReadOptions())
+
+
+def test_a_bgzf_file_cut_between_blocks_is_refused(toy):
+    def block(content):
+        packed = gzip.compress(content)[10:]
+        size = (len(packed) + 17).to_bytes(2, "little")
+        return bytes.fromhex("1f8b08040000000000ff060042430200") + size + packed
+
+    whole = toy.save("whole.gz", block(TEXT.encode()) + block(b""))
+    assert len(list(Table(whole, ReadOptions()).rows())) == 3
+    with pytest.raises(InputError, match="is truncated"):
+        Table(toy.save("cut.gz", block(TEXT.encode())), ReadOptions())
+
+
+@pytest.mark.parametrize(
+    ("start", "message"),
+    [
+        (b"%%MatrixMarket matrix coordinate real general\n2 2 1\n1 1 5\n", "Matrix Market"),
+        (gzip.compress(b"X\n\0\0\0\3"), "saved by R"),
+        (b"<!DOCTYPE html>\n<title>Log in</title>", "a web page"),
+    ],
+    ids=["mtx", "rds", "html"],
+)
+def test_a_file_that_is_no_table_is_named(toy, start, message):
+    with pytest.raises(InputError, match=message):
+        Table(toy.save("table", start), ReadOptions())

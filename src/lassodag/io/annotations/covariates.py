@@ -31,7 +31,7 @@ class CovariateCells:
 class CovariateFile:
     def __init__(self, path: str, options: ReadOptions) -> None:
         self.path = path
-        self._table = table = Table(path, options, max_cells=10 * limits.MAX_SAMPLES)
+        self._table = table = Table(path, options)
         self._rows = []
         for _, cells in table.rows():
             self._rows.append(cells)

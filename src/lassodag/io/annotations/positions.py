@@ -46,6 +46,8 @@ def chromosome_name(text: str) -> str:
     """`chr01`, `Chr1` and `1` are one chromosome."""
     name = unicodedata.normalize("NFKC", text).upper()
     name = name.removeprefix("CHROMOSOME").removeprefix("CHR").removesuffix(".0")
+    if "E+" in name and (number := whole_number(name)):
+        return str(number)
     name = name.lstrip("_ ").lstrip("0") or "0"
     return _SAME_CHROMOSOME.get(name, name)
 

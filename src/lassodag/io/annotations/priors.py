@@ -12,7 +12,7 @@ from lassodag.io.identifiers import counts_rows
 from lassodag.io.options import ReadOptions
 from lassodag.io.tables.layout import SPACES, Row
 from lassodag.io.tables.lines import first_bytes
-from lassodag.io.tables.numbers import flags, is_missing, looks_numeric
+from lassodag.io.tables.numbers import flags, is_missing, looks_numeric, yes_or_no
 from lassodag.io.tables.table import Table
 from lassodag.phrases import counted, examples
 from lassodag.tables import unguard_text
@@ -29,9 +29,8 @@ _ROLES = {  # the usual names, then all others
 }
 _EDGE_FLAG = re.compile(
     "(is|has|in)?(true|gold)?(edge|link|label|truth|true|gold|goldstandard|exists?|present|"
-    "interaction|interacts|regulates|connected|value|score|weight|class|keep|v3)"
+    "interaction|interacts|regulates|connected|weight|class|keep|v3)"
 )
-_ZERO = re.compile(r"[+-]?0+([.,]0*)?([eE][+-]?\d+)?")
 _SIGNS = re.compile("sign|mor|mode|effect|direct|stimul|inhib|activ|repress")
 _RELATION = re.compile(r"p[pdr]|gl|-+[>|]|(activat|inhibit|repress|regulat|control|interact)\S*")
 
@@ -134,17 +133,17 @@ def _without_non_edges(
     others = [i for i in range(table.width) if i not in roles.values()]
     for column in [roles["edge"]] if given else others:
         name = table.names[column] if has_header else ""
-        says = binary = flags(cells[column] for _, cells in rows)
-        if binary is None and (given or (name in ("weight", "") and _holds_values(table, column))):
-            says = [not _ZERO.fullmatch(cells[column]) for _, cells in rows]
-        if not says or all(says) or not (given or any(says)):
+        answers = [yes_or_no(cells[column]) for _, cells in rows]
+        says, binary = [answer is not False for answer in answers], None not in answers
+        if all(says) or not (given or any(says)):
             continue
         pairs = counted(says.count(False), "pair")
-        if given or _EDGE_FLAG.fullmatch(name) or (binary and column == 2 and not has_header):
+        is_flag = binary and (name in ("value", "score") or (column == 2 and not has_header))
+        if given or is_flag or _EDGE_FLAG.fullmatch(name):
             roles["edge"] = column
             log.info(f"{table.path}: {titles[column]} marks {pairs} as no edge.")
             return [row for row, yes in zip(rows, says, strict=True) if yes]
-        if not _SIGNS.search(name) and table.header[column]:
+        if (binary or not has_header) and not _SIGNS.search(name) and table.header[column]:
             log.warn(
                 f"{table.path}: {titles[column]} is 0 or false for {pairs}, and is ignored. If "
                 "those are not edges, name it in cohort.prior_columns.edge."

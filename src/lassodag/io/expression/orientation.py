@@ -1,8 +1,9 @@
 """Which way round a matrix is, and where its IDs are, judged by the IDs of the other files."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from lassodag.io import columns
 from lassodag.io.columns import simplified
 from lassodag.io.expression.matrix import HEADER, Axis, Matrix
 from lassodag.io.expression.names import GENE_LIKE
-from lassodag.io.identifiers import counts_rows, match_genes, match_samples, numbered
+from lassodag.io.identifiers import counts_rows, loose_gene, match_samples, numbered
 from lassodag.io.log import ReadLog
 from lassodag.phrases import examples
 
@@ -31,8 +32,12 @@ class KnownIds:
     def samples_among(self, ids: Collection[str]) -> set[str]:
         return set(match_samples(self.samples, ids).values())
 
-    def genes_among(self, ids: list[str], symbols: dict[str, str] | None = None) -> set[str]:
-        return set(match_genes(self.genes, ids, symbols or {}).values())
+    def genes_among(self, ids: Iterable[str]) -> set[str]:
+        return {name for name in ids if loose_gene(name) in self._loose_genes}
+
+    @cached_property
+    def _loose_genes(self) -> set[str]:
+        return set(map(loose_gene, self.genes))
 
 
 def with_first_column(matrix: Matrix, known: KnownIds, log: ReadLog) -> Matrix:
@@ -98,8 +103,7 @@ def gene_ids(genes: Axis, symbols: str | None, known: KnownIds) -> Axis:
                 return genes.by(title)
         return genes
     others = [title for title in _distinct(genes) if title != symbols]
-    named = dict(zip(genes.ids, genes.others.get(symbols or "", ()), strict=False))
-    if others and known.genes and not known.genes_among(genes.ids, named):
+    if others and not known.genes_among([*genes.ids, *genes.others.get(symbols or "", ())]):
         matching = (title for title in others if known.genes_among(genes.others[title]))
         return next(map(genes.by, matching), genes)
     return genes

@@ -28,7 +28,7 @@ _WIDEST_LONG_TABLE = 40
 
 
 def read_table(path: str, options: ReadOptions) -> Matrix:
-    table = Table(path, options, max_cells=10 * limits.MAX_SAMPLES)
+    table = Table(path, options)
     limits.check_matrix_size(path, 1, table.width - 1)
     gct, place = _gct_sizes(table), _place_columns(table)
     annotations = set(range(1 + gct[2])) if gct else _annotations(table, place)

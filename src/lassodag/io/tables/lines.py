@@ -54,15 +54,14 @@ def require_complete(path: str) -> None:
                 )
 
 
-def read_lines(
-    path: str, options: ReadOptions, max_bytes: int, max_cells: int = limits.MAX_LINE_CELLS
-) -> Generator[str, None, None]:
+def read_lines(path: str, options: ReadOptions, max_bytes: int) -> Generator[str, None, None]:
     """Each line, with its line end."""
     encoding = _unicode_encoding(path, first_bytes(path))
     if Path(path).stat().st_size > max_bytes:
         raise _too_large(path, max_bytes)
     require_complete(path)
-    size = 0
+    is_streamed = max_bytes == limits.MAX_STREAMED_BYTES
+    size, max_cells = 0, limits.MAX_STREAMED_CELLS if is_streamed else limits.MAX_LINE_CELLS
     try:
         with io.TextIOWrapper(_open_bytes(path), encoding, errors="surrogateescape") as stream:
             while line := stream.readline(limits.MAX_LINE_BYTES):

@@ -20,8 +20,8 @@ _NUMBER_LIKE = re.compile(
 )
 PLINK_MISSING = -9
 _YES_OR_NO = {
-    **dict.fromkeys(("1", "1.0", "yes", "y", "true", "t"), True),
-    **dict.fromkeys(("0", "0.0", "no", "n", "false", "f"), False),
+    **dict.fromkeys(("yes", "y", "true", "t"), True),
+    **dict.fromkeys(("no", "n", "false", "f"), False),
 }
 _LONGEST_WHOLE = 18  # digits that fit in 64 bits
 _MISSING_CODES = (-99999, -9999, -999.9, -999, -99.9, -99, -9, 999, 9999, 99999)
@@ -43,10 +43,23 @@ def looks_numeric(cell: str) -> bool:
     return _NUMBER_LIKE.fullmatch(cell if cell.isascii() else _plain(cell)) is not None
 
 
+def yes_or_no(cell: str) -> bool | None:
+    """What a word such as `true`, or the number 0 or 1, says."""
+    if looks_numeric(cell):
+        return (
+            {0: False, 1: True}.get(number) if (number := whole_number(cell)) is not None else None
+        )
+    return _YES_OR_NO.get(cell.casefold())
+
+
 def flags(cells: Iterable[str]) -> list[bool] | None:
     """None unless every cell says yes or no. A missing one says no."""
-    says = [False if is_missing(cell) else _YES_OR_NO.get(cell.casefold()) for cell in cells]
-    return None if None in says else [bool(yes) for yes in says]
+    says = []
+    for cell in cells:
+        if (yes := False if is_missing(cell) else yes_or_no(cell)) is None:
+            return None
+        says.append(yes)
+    return says
 
 
 def whole_number(cell: str) -> int | None:

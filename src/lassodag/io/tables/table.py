@@ -37,11 +37,10 @@ class Table:
         options: ReadOptions,
         *,
         max_bytes: int = limits.MAX_TEXT_BYTES,
-        max_cells: int = limits.MAX_LINE_CELLS,
         delimiter: str | None = None,
     ) -> None:
         self.path, self.options = path, options
-        self._lines = partial(read_lines, path, options, max_bytes, max_cells)
+        self._lines = partial(read_lines, path, options, max_bytes)
         self.kind = {b"PAR1": "parquet", b"PK\x03\x04": "xlsx"}.get(first_bytes(path, 4), "text")
         self.delimiter = ""
         if self.kind == "text":
