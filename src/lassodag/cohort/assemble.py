@@ -9,7 +9,7 @@ import numpy as np
 
 from lassodag.cohort.account import Account
 from lassodag.cohort.adjustments import listed_samples, without_ancestry, without_hidden_factors
-from lassodag.cohort.anchoring import find_anchors, maps_eqtls
+from lassodag.cohort.anchoring import find_anchors, maps_eqtls, remedy
 from lassodag.cohort.design import is_cross
 from lassodag.cohort.gene_annotations import GeneAnnotations
 from lassodag.cohort.log import CohortLog
@@ -50,7 +50,7 @@ def read_cohort(
     log = CohortLog()
     # The sources get no name here, so that their raw matrix can be freed early.
     return build_cohort(
-        open_sources(settings, needs_order, log),
+        open_sources(settings, needs_order, log, quick),
         settings,
         log,
         seed=seed,
@@ -130,7 +130,8 @@ def finish_cohort(
     cohort, log = normalized.cohort, normalized.log
     if anchors is not None:
         if normalized.needs_anchors:
-            cohort = _keep_anchored(cohort, anchors, settings["keep_unanchored"], log)
+            flaw = normalized.genotypes.flaw if normalized.genotypes else ""
+            cohort = _keep_anchored(cohort, anchors, settings["keep_unanchored"], flaw, log)
         cohort = _with_anchors(cohort, anchors)
     cross = settings["design"] == "cross"
     if settings["design"] == "auto" and cohort.genotypes is not None:
@@ -189,12 +190,13 @@ def _join_samples(
     return join, Genotypes(files, sources.variants.positions) if files else None
 
 
-def _keep_anchored(cohort: Cohort, anchors: Anchors, keep_others: bool, log: CohortLog) -> Cohort:
+def _keep_anchored(
+    cohort: Cohort, anchors: Anchors, keep_others: bool, flaw: str, log: CohortLog
+) -> Cohort:
     if not anchors.partial and len(anchors.calls) < (1 if keep_others else limits.MIN_GENES):
         raise InputError(
             f"{counted(len(anchors.calls), 'gene')} of {len(cohort.genes):,} got an anchor"
-            f"{_reasons(log.unanchored)}, which is too few. Check that the files are of one "
-            "cohort, raise cohort.eqtl_threshold, or supply cohort.gene_order or cohort.regulators."
+            f"{_reasons(log.unanchored)}, which is too few. {remedy(log.unanchored, flaw)}"
         )
     if keep_others:
         return cohort

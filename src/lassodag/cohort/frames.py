@@ -21,7 +21,8 @@ from lassodag.io import limits
 from lassodag.io.annotations.covariates import CovariateCells
 from lassodag.io.annotations.gene_lists import GeneList
 from lassodag.io.annotations.positions import GenePositions
-from lassodag.io.eqtls.tables import Eqtl, EqtlTable
+from lassodag.io.eqtls.ranking import Eqtl
+from lassodag.io.eqtls.tables import EqtlTable
 from lassodag.io.frames import expression_of, genotypes_of, labelled, spans_of
 from lassodag.io.identifiers import match_genes, refuse_repeats
 from lassodag.io.options import ReadOptions

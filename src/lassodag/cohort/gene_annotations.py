@@ -15,7 +15,7 @@ from lassodag.errors import InputError
 from lassodag.io.annotations.pairs import read_gene_pairs
 from lassodag.io.annotations.positions import Span
 from lassodag.io.annotations.priors import Edges, refuse_cycle
-from lassodag.io.eqtls.tables import Eqtl
+from lassodag.io.eqtls.ranking import Eqtl
 from lassodag.io.identifiers import Synonyms, match_genes
 from lassodag.io.options import ReadOptions
 from lassodag.phrases import counted, examples
@@ -53,6 +53,7 @@ class GeneAnnotations:
             self.genes -= others
 
         if table := sources.variants.eqtls:
+            table = table.fitting(expression.genes, expression.symbols)
             ids = find("eqtls", {name: [table.symbols.get(name, name)] for name in table.best})
             self.eqtls = {gene: table.best[name] for name, gene in ids.items()}
             symbols = {ids[name]: symbol for name, symbol in table.symbols.items() if name in ids}

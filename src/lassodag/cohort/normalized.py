@@ -8,7 +8,7 @@ from lassodag.cohort.log import CohortLog
 from lassodag.cohort.model import Cohort
 from lassodag.cohort.quality.evidence import Unadjusted
 from lassodag.io.annotations.positions import Span
-from lassodag.io.eqtls.tables import Eqtl
+from lassodag.io.eqtls.ranking import Eqtl
 from lassodag.io.genotypes.source import Genotypes
 
 

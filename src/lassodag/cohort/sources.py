@@ -18,6 +18,7 @@ from lassodag.io.expression.matrix import Expression
 from lassodag.io.expression.orientation import KnownIds
 from lassodag.io.expression.reading import interpret, read_matrix
 from lassodag.io.options import ReadOptions
+from lassodag.io.pace import CHECK_SECONDS
 
 Content = TypeVar("Content")
 
@@ -37,9 +38,13 @@ class Sources:
     regulators: GeneList | None = None
 
 
-def open_sources(settings: Mapping[str, Any], needs_order: bool, log: CohortLog) -> Sources:
+def open_sources(
+    settings: Mapping[str, Any], needs_order: bool, log: CohortLog, quick: bool = False
+) -> Sources:
     """Problems go in the log. They are raised here only if the expression has one."""
     options = ReadOptions.of(settings, log)
+    if quick:
+        options.pace.seconds = CHECK_SECONDS
     _check_keys(settings, needs_order, log)
 
     def read_all(key: str, reader: Callable[[str, ReadOptions], Content]) -> list[Content]:

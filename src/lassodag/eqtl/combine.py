@@ -57,6 +57,8 @@ def combine_stretches(
     with_variants = {spans[gene].chromosome for gene in anchors.table["gene"]}
     if bare := {span.chromosome for span in spans.values()} - with_variants:
         census = genotypes.census()
+        if genotypes.cut_short:  # by a check, so the census lacks chromosomes
+            return anchors
         require_chromosomes(spans, census, genotypes.name)
         if not with_variants:
             raise InputError(

@@ -13,6 +13,8 @@ from lassodag.io.annotations.positions import Span
 from lassodag.io.genotypes.calls import minor_frequencies
 from lassodag.io.genotypes.source import Genotypes
 
+_PAST_ANY_END = 10**15
+
 
 class Marker(NamedTuple):
     """The lesser is the better. Expression has no say, so the marker's p is a fair test."""
@@ -22,6 +24,7 @@ class Marker(NamedTuple):
     position: int
     calls: bytes
     label: str
+    uncertain: float
 
 
 def nearest_markers(
@@ -32,24 +35,22 @@ def nearest_markers(
     for gene, span in spans.items():
         genes[span.chromosome].append(gene)
     found: dict[str, Marker] = {}
-    for block in genotypes.blocks(lambda variant: variant.chromosome in genes):
+    for block in genotypes.region_blocks((name, 1, _PAST_ANY_END) for name in genes):
         usable = minor_frequencies(block.calls) >= settings.min_maf - 1e-12
         usable &= (block.missing <= settings.max_missing) & (residual_norms(block.calls, basis) > 0)
-        chromosomes = np.array([variant.chromosome for variant in block.variants])
-        positions = np.array([variant.position for variant in block.variants])
-        for chromosome in set(chromosomes[usable]):
-            rows = np.flatnonzero(usable & (chromosomes == chromosome))
-            for gene in genes[chromosome]:
-                gaps = np.abs(2 * positions[rows] - spans[gene].start - spans[gene].end)
-                for row in rows[gaps == gaps.min()]:
-                    marker = Marker(
-                        int(gaps.min()),
-                        float(block.missing[row]),
-                        int(positions[row]),
-                        block.calls[row].tobytes(),
-                        block.variants[row].label,
-                    )
-                    found[gene] = min(found.get(gene, marker), marker)
+        rows, positions = np.flatnonzero(usable), block.variants.positions
+        for gene in genes[block.variants.chromosomes[0]] if len(rows) else ():
+            gaps = np.abs(2 * positions[rows] - spans[gene].start - spans[gene].end)
+            for row in rows[gaps == gaps.min()]:
+                marker = Marker(
+                    int(gaps.min()),
+                    float(block.missing[row]),
+                    int(positions[row]),
+                    block.calls[row].tobytes(),
+                    block.variants[row].label,
+                    float(block.uncertain[row]),
+                )
+                found[gene] = min(found.get(gene, marker), marker)
     return found
 
 
@@ -72,6 +73,7 @@ def with_markers(
         rows[gene] = rows.get(gene, {"gene": gene}) | {
             "variant": marker.label,
             "missing_calls": round(marker.missing, 6),
+            "uncertain_calls": marker.uncertain,
             "p": paired_p(calls[gene][None], scores[gene][None], basis)[0],
         }
     table = pd.DataFrame([rows[gene] for gene in scores if gene in rows], columns=[*anchors.table])

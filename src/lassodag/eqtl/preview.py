@@ -47,6 +47,8 @@ def preview_anchors(
     stretch = Stretch(asked, len(spans))
     blocks = _FirstBlocks(genotypes.region_blocks(stretch.regions(settings.window)))
     with spooled(stretch, blocks, basis, settings) as variants:
+        if genotypes.cut_short:
+            blocks.stop()
         asked = {gene: span for gene, span in asked.items() if blocks.passed(span, settings.window)}
         if not _affordable(len(asked), len(variants), basis, settings):
             asked = _sample(asked)
@@ -65,17 +67,22 @@ class _FirstBlocks:
     def __init__(self, blocks: Iterable[Block]) -> None:
         self._blocks, self.stopped = blocks, False
         self._reached: dict[str, float] = {}
+        self._last: tuple[str, float] = ("", 0)
 
     def __iter__(self) -> Iterator[Block]:
         calls = 0
         for block in self._blocks:
-            chromosome = block.variants.chromosomes[0]
-            self._reached[chromosome] = np.inf
+            self._last = block.variants.chromosomes[0], block.variants.positions.min()
+            self._reached[self._last[0]] = np.inf
             if calls > _MOST_CALLS_READ:
-                self._reached[chromosome], self.stopped = block.variants.positions.min(), True
+                self.stop()
                 return
             calls += block.calls.size + _CALLS_PER_VARIANT * len(block.calls)
             yield block
+            self._last = self._last[0], block.variants.positions.max()
+
+    def stop(self) -> None:
+        self._reached[self._last[0]], self.stopped = self._last[1], True
 
     def passed(self, span: Span, window: int) -> bool:
         return not self.stopped or span.end + window < self._reached.get(span.chromosome, 0)

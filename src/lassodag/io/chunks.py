@@ -2,7 +2,7 @@
 
 import lzma
 import zlib
-from collections.abc import Iterator
+from collections.abc import Generator
 
 from lassodag.errors import InputError
 from lassodag.io import limits
@@ -12,7 +12,7 @@ from lassodag.io.tables.lines import _open_bytes, _unreadable, require_complete,
 _CHUNK_BYTES = 2**21
 
 
-def read_chunks(path: str) -> Iterator[bytes]:
+def read_chunks(path: str) -> Generator[bytes, None, None]:
     """Decompressed. Every chunk ends with a line end."""
     require_file(path)
     require_complete(path)

@@ -1,12 +1,12 @@
 """What the readers record as they go: how files were understood, counts, notes and problems."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import islice
 
 from lassodag.errors import InputError
-from lassodag.phrases import counted, examples
+from lassodag.phrases import examples
 
 LARGE_SHARE = 0.2  # of the genes or samples, lost for one reason
 _VALUES_SHOWN = 4
@@ -67,31 +67,6 @@ class ReadLog:
             ignored=examples(ignored, _COLUMNS_SHOWN) if ignored else "",
             first_values=values,
         )
-
-    def lost(self, noun: str, names: Collection[str], total: int, reason: str) -> None:
-        """Note that these genes or samples are lost, with a warning if they are a large share.
-
-        `reason` completes "12 of 40 genes (A, B, C and 9 more) ...", and may add a remedy.
-        """
-        if names:
-            note = self.warn if len(names) > LARGE_SHARE * total else self.info
-            note(f"{len(names):,} of {counted(total, noun)} ({examples(names, 3)}) {reason}")
-
-    def lost_chromosomes(
-        self, chromosome_of: Mapping[str, str], kept: Collection[str], reason: str
-    ) -> None:
-        """Warn of the chromosomes on which no gene is `kept`, unless that is so of all.
-
-        `reason` completes "All 12 genes on chromosome X ...", and may add a remedy.
-        """
-        alive = {chromosome_of[gene] for gene in kept if gene in chromosome_of}
-        gone = [name for name in chromosome_of.values() if name not in alive]
-        if alive and gone:
-            names = sorted(set(gone))
-            self.warn(
-                f"{'The 1 gene' if len(gone) == 1 else f'All {len(gone):,} genes'} on "
-                f"chromosome{'s' * (len(names) > 1)} {examples(names)} {reason}"
-            )
 
     def info(self, message: str) -> None:
         self._note("info", message)

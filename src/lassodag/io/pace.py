@@ -4,6 +4,7 @@ import logging
 import math
 import time
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
@@ -33,18 +34,26 @@ class Pace:
     seconds: float = math.inf
     cut_short: set[str] = field(default_factory=set)  # the files that were not read to their end
 
-    def follow(
-        self, items: Iterable[Item], path: str, unit: str, every: int = 1024, share: float = 1
-    ) -> Iterator[Item]:
-        """The items, until that `share` of the time is spent. The first `every` always come."""
-        progress, start, allowed = Progress(path), time.monotonic(), share * self.seconds
+    @contextmanager
+    def sharing(self, share: float) -> Iterator[None]:
+        """Hold back all but that share of the time."""
+        held = (1 - share) * self.seconds if math.isfinite(self.seconds) else 0
+        self.seconds -= held
+        try:
+            yield
+        finally:
+            self.seconds += held
+
+    def follow(self, items: Iterable[Item], path: str, unit: str, every: int) -> Iterator[Item]:
+        """The items, until the time is spent. The first `every` always come."""
+        progress, start = Progress(path), time.monotonic()
         try:
             for count, item in enumerate(items):
                 if count % every == 0 and count:
-                    if time.monotonic() - start > allowed:
+                    if time.monotonic() - start > self.seconds:
                         self.cut_short.add(path)
                         return
-                    if unit:
+                    if unit:  # else the items come from a reader that reports
                         progress.report(count, unit)
                 yield item
         finally:

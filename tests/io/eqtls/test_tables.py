@@ -23,6 +23,17 @@ LAYOUTS = {
     "QTLtools groups": ("", "x 1 5 5 + {g} 3 30 -2 {v} 1 7 7 38 35.1 1.1 50 1e-9 0.3 0.4 0.01 {p}"),
     "QTLtools nominal": ("", "{g} 1 5 5 - 30 -2 {v} 1 7 7 {p} 0.01 0.01 1"),
     "QTLtools conditional": ("", "{g} 1 5 5 - 30 -2 {v} 1 7 7 0 1e-9 .01 .01 1 1 {p} .01 .01 1 1"),
+    "QTLtools conditional, with header": (
+        "phe_id var_id rank fwd_pval fwd_sig bwd_pval bwd_sig",
+        "{g} {v} 0 1e-9 1 {p} 1",
+    ),
+    "QTLtools 1.1 and FDR": ("", "{g} 1 5 5 + 3 2 {v} 1 7 7 38 35 1 50 1e-9 -1 .01 .01 {p} 1e-4"),
+    "QTLtools 1.3 and FDR": ("", "{g} 1 5 5 + 3 2 {v} 1 7 7 38 35 1 50 1e-9 .3 1 .01 .01 {p} 1e-4"),
+    "FastQTL nominal of GTEx": ("", "{g} {v} -120 9 9 0.2 {p} 0.01 0.01"),
+    "limix": ("feature_id snp_id p_value empirical_feature_p_value", "{g} {v} 1e-9 {p}"),
+    "xQTL": ("molecular_trait_object_id variant_id p_nominal p_beta q_beta", "{g} {v} 0 .01 {p}"),
+    "SMR": ("SNP Probe Gene b SE p", "{v} {g} SYMBOL{v} 1 0.1 {p}"),
+    "adjusted": ("trait lead_snp P.Value adj.P.Value", "{g} {v} 1e-9 {p}"),
 }
 
 

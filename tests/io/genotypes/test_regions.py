@@ -104,6 +104,8 @@ def numbered(last, *others):
         (numbered(5, "X"), numbered(29, "X"), {}),
         (numbered(5, "X"), numbered(22), {}),  # human, with no X
         (numbered(19, "X"), numbered(22), {}),
+        (numbered(23), numbered(22, "X"), {"X": "23"}),
+        (numbered(23), numbered(29, "X"), {}),
     ],
 )
 def test_numbers_stand_for_sex_chromosomes_only_beyond_the_autosomes(genes, variants, aliases):

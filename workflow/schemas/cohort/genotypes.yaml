@@ -34,8 +34,7 @@ properties:
     default: 0.05
   eqtl_columns:
     description: >-
-      The `gene`, `variant` and `p` columns of an eQTL table that is not recognised, each by name or
-      by number from 1.
+      The columns of an eQTL table that is not recognised, each by name or by number from 1.
     type: object
     additionalProperties: false
     properties:
@@ -51,6 +50,11 @@ properties:
         default: null
       p:
         description: The column that `eqtl_threshold` applies to.
+        type: [string, integer, "null"]
+        minimum: 1
+        default: null
+      score:
+        description: A column that ranks a gene's variants, the largest first, such as a LOD.
         type: [string, integer, "null"]
         minimum: 1
         default: null

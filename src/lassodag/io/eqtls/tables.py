@@ -1,31 +1,34 @@
-"""The significant eQTLs of each gene, from the table of another program."""
+"""The significant eQTLs of each gene, from the tables of other programs."""
 
-import math
-from collections.abc import Mapping
+import itertools
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+import pyarrow.compute as pc
+
 from lassodag.errors import InputError
 from lassodag.io import limits
-from lassodag.io.eqtls.layouts import Layout, find_layout
-from lassodag.io.genotypes.variant import Variant, make_variant
-from lassodag.io.options import ReadOptions
-from lassodag.io.tables.layout import Row
-from lassodag.io.tables.numbers import is_missing, whole_number
+from lassodag.io.annotations.units import unit_of
+from lassodag.io.eqtls import rows
+from lassodag.io.eqtls.blocks import Block, IrregularError, careful_blocks, quick_blocks
+from lassodag.io.eqtls.layout import Layout
+from lassodag.io.eqtls.ranking import KEPT, MOST_TIED, Eqtl, strongest, strongest_rows
+from lassodag.io.eqtls.recognition import find_layout
+from lassodag.io.identifiers import match_genes
+from lassodag.io.log import ReadLog
+from lassodag.io.options import NamedColumns, ReadOptions
+from lassodag.io.tables.numbers import is_missing
 from lassodag.io.tables.table import Table
+from lassodag.phrases import counted, examples
 from lassodag.tables import unguard_text
 
-RUNNERS_UP = 4  # kept in case the genotypes lack a gene's best variant
 _LOOSE_NOMINAL_THRESHOLD = 1e-3
-
-
-class Eqtl(NamedTuple):
-    """Sorts with the most significant first."""
-
-    significance: float
-    nominal: float
-    variant: Variant
-    other_id: str = ""
+_SHARE_OF_A_CHECK = 0.4
+_NO_BAR = (np.inf,) * 3
 
 
 @dataclass
@@ -33,71 +36,184 @@ class EqtlTable:
     path: str
     best: dict[str, list[Eqtl]] = field(default_factory=dict)  # empty for a gene with none
     symbols: dict[str, str] = field(default_factory=dict)
+    by_other_id: "EqtlTable | None" = None  # if a second column names the genes, as a probe's does
+
+    def fitting(self, genes: Sequence[str], symbols: Mapping[str, str]) -> "EqtlTable":
+        """Under the IDs that match more of these genes."""
+        if self.by_other_id is None:
+            return self
+        return max((self, self.by_other_id), key=lambda t: len(match_genes(t.best, genes, symbols)))
+
+
+class _Gene(NamedTuple):
+    id: str
+    other_id: str
+    symbol: str
+
+
+@dataclass
+class _Found:
+    """What the rows of one table have given so far."""
+
+    cis: dict[_Gene, list[Eqtl]] = field(default_factory=dict)
+    trans: dict[_Gene, list[Eqtl]] = field(default_factory=dict)
+    nameless: int = 0
 
 
 def read_eqtls(
-    paths: list[str], options: ReadOptions, threshold: float, named: Mapping[str, str | int | None]
+    paths: list[str], options: ReadOptions, threshold: float, named: NamedColumns
 ) -> EqtlTable:
-    result = EqtlTable(paths[0] + (" and the others" if len(paths) > 1 else ""))
-    for path in paths:
-        table = Table(path, options, max_bytes=limits.MAX_STREAMED_BYTES)
-        layout = find_layout(table, named)
-        _note_threshold(table, layout, threshold)
-        for row in table.rows(with_first=not layout.has_header):
-            gene = unguard_text(row[1][layout.gene])
-            best = result.best.setdefault(gene, [])
-            if layout.symbol is not None and not is_missing(row[1][layout.symbol]):
-                result.symbols[gene] = row[1][layout.symbol]
-            significance = _probability(table, row, layout.significance)
-            if significance <= threshold:
-                _offer(best, significance, table, row, layout)
-    if not result.best:
-        raise InputError(f"{result.path} has a header and no rows. Export it again.")
+    name, log = paths[0] + (" and the others" if len(paths) > 1 else ""), options.log
+    with options.pace.sharing(_SHARE_OF_A_CHECK):
+        found = [_read(path, options, threshold, named) for path in paths]
+    pairs = [pair for part in found for pair in part.cis.items()]
+    trans = [pair for part in found for pair in part.trans.items()]
+    if not pairs:
+        raise InputError(f"{name} has a header and no rows. Export it again.")
+    if trans and any(listed for _, listed in pairs):
+        genes = sorted({gene.id for gene, _ in trans})
+        log.info(
+            f"{name}: passed over the trans-eQTLs of {counted(len(genes), 'gene')} "
+            f"({examples(genes, 3)}), as an anchor must act on its own gene first."
+        )
+    elif trans:
+        pairs += trans
+        log.warn(
+            f"{name} has only trans-eQTLs, or names the chromosomes of genes and variants "
+            "differently. They are used, but directions from trans-eQTLs cannot be trusted."
+        )
+    result = _keyed(name, pairs, 0)
+    if any(gene.other_id not in ("", gene.id) for gene, _ in pairs):
+        result.by_other_id = _keyed(name, pairs, 1)
+    _note_losses(result, sum(part.nameless for part in found), log)
     return result
 
 
-def _offer(best: list[Eqtl], significance: float, table: Table, row: Row, layout: Layout) -> None:
-    nominal = _probability(table, row, layout.nominal)
-    rank = significance, 1.0 if math.isnan(nominal) else nominal
-    if len(best) > RUNNERS_UP and rank > best[-1][:2]:
+def _read(path: str, options: ReadOptions, threshold: float, named: NamedColumns) -> _Found:
+    table = Table(path, options, max_bytes=limits.MAX_STREAMED_BYTES)
+    layout = find_layout(table, named)
+    unit = _unit(table, layout)
+    _record(table, layout, threshold)
+
+    def gather(blocks: Iterable[Block]) -> _Found:
+        found = _Found()
+        for block in options.pace.follow(blocks, path, unit="", every=1):
+            _add(found, block, layout, threshold, unit)
+        return found
+
+    columns = list(dict.fromkeys(layout.purposes().values()))
+    with suppress(IrregularError):
+        return gather(quick_blocks(table, columns, layout.has_header))
+    return gather(careful_blocks(table, columns, layout.has_header))
+
+
+def _add(found: _Found, block: Block, layout: Layout, threshold: float, unit: str) -> None:
+    keys = block.text(layout.gene)
+    if layout.other_gene is not None or layout.symbol is not None:
+        others = block.text(layout.other_gene), block.text(layout.symbol)
+        keys = pc.binary_join_element_wise(keys, *others, "\0")
+    coded = keys.dictionary_encode()
+    genes = [_gene(key) for key in coded.dictionary.to_pylist()]
+    for gene in genes:
+        found.cis.setdefault(gene, [])
+    chosen = np.flatnonzero(rows.probabilities(block, layout, layout.significance) <= threshold)
+    if not len(chosen):
         return
-    name, other_id, chromosome, position = (
-        "" if column is None or is_missing(row[1][column]) else unguard_text(row[1][column])
-        for column in (layout.variant, layout.other_id, layout.chromosome, layout.position)
-    )
-    variant = make_variant(name)
-    if not variant.position and chromosome and position:
-        variant = make_variant(name, chromosome, whole_number(position) or 0)
-    if variant.label:
-        best[:] = sorted({*best, Eqtl(*rank, variant, other_id)})[: 1 + RUNNERS_UP]
+    block, numbers = block.take(chosen), coded.indices.to_numpy()[chosen]
+    ranks = rows.ranks_of(block, layout)
+    nameless, trans = rows.nameless(block, layout), rows.in_trans(block, layout)
+    found.nameless += int(nameless.sum())
+    for best, mask in ((found.cis, ~trans & ~nameless), (found.trans, trans & ~nameless)):
+        if len(some := np.flatnonzero(mask)):
+            bars = np.array([_bar(best.get(gene, [])) for gene in genes])
+            some = some[strongest_rows(numbers[some], ranks[some], bars)]
+            eqtls = rows.eqtls_of(block.take(some), layout, ranks[some], unit)
+            offers = zip(numbers[some].tolist(), eqtls, strict=True)
+            for number, group in itertools.groupby(offers, key=lambda offer: offer[0]):
+                named = (eqtl for _, eqtl in group if eqtl.variant.label)
+                best[genes[number]] = strongest([*best.get(genes[number], ()), *named])
 
 
-def _probability(table: Table, row: Row, column: int | None) -> float:
-    if column is None:
-        return 0.0
-    value = table.number(row, column)
-    if value < 0 or value > 1:
-        raise table.error(
-            row[0],
-            column,
-            f"{value:g} is not a p-value. Set cohort.eqtl_columns.p to their column.",
+def _gene(key: str) -> _Gene:
+    name, other_id, symbol = (*key.split("\0"), "", "")[:3]
+    other_id, symbol = ("" if is_missing(cell) else cell for cell in (other_id, symbol))
+    return _Gene(unguard_text(name), unguard_text(other_id), symbol)
+
+
+def _bar(listed: list[Eqtl]) -> tuple[float, ...]:
+    return listed[-1].rank if len(listed) >= KEPT else _NO_BAR
+
+
+def _keyed(path: str, pairs: list[tuple[_Gene, list[Eqtl]]], part: int) -> EqtlTable:
+    lists, symbols = defaultdict(list), {}
+    for gene, listed in pairs:
+        if name := gene[part]:
+            lists[name].append(listed)
+            if gene.symbol:
+                symbols[name] = gene.symbol
+    best = {
+        name: strongest(itertools.chain(*several)) if several[1:] else several[0]
+        for name, several in lists.items()
+    }
+    return EqtlTable(path, best, symbols)
+
+
+def _unit(table: Table, layout: Layout) -> str:
+    """Fractions beside an ID may as well be centimorgans, and the ID is enough."""
+    if layout.position is None or layout.variant is not None:
+        return "bp"
+    name = table.names[layout.position]
+    return unit_of(table.path, name, table.sampled(layout.position), table.decimals)
+
+
+def _note_losses(table: EqtlTable, nameless: int, log: ReadLog) -> None:
+    if nameless:
+        message = (
+            f"{table.path} gives no variant in {counted(nameless, 'significant row')}, only a dot "
+            "or an empty cell, as when it was mapped from a VCF with no IDs. Add the columns chr "
+            "and pos, or map again after bcftools annotate --set-id '%CHROM:%POS:%REF:%ALT'."
         )
-    return value
+        if not any(table.best.values()):
+            raise InputError(message)
+        log.warn(message)
+    if crowded := [gene for gene, kept in table.best.items() if _all_tie(kept)]:
+        log.warn(
+            f"{table.path} ranks {MOST_TIED} or more variants alike for "
+            f"{counted(len(crowded), 'gene')} ({examples(crowded, 3)}), and only the first "
+            f"{MOST_TIED} were compared. Name a column that ranks them in "
+            "cohort.eqtl_columns.score."
+        )
 
 
-def _note_threshold(table: Table, layout: Layout, threshold: float) -> None:
-    log = table.options.log
+def _all_tie(kept: list[Eqtl]) -> bool:
+    return len(kept) == MOST_TIED and kept[0].rank == kept[-1].rank
+
+
+def _record(table: Table, layout: Layout, threshold: float) -> None:
+    log, titles, used = table.options.log, table.titles(layout.has_header), layout.purposes()
+    first = table.sample[0] if layout.has_header and table.sample else table.header
+    ranking = [used[key] for key in ("significance", "nominal p", "score") if key in used]
+    shown = {titles[i]: first[i] for i in (layout.variant, *ranking) if i is not None}
+    order = [*dict.fromkeys(titles[column] for column in ranking), "association in these data"]
+    log.understood(
+        "eqtls",
+        table.path,
+        layout="a row for each gene and variant, with "
+        + "no " * (not layout.has_header)
+        + "header",
+        coding="a gene's variants are ranked by " + ", then ".join(order),
+        used={purpose: titles[column] for purpose, column in used.items()},
+        ignored=[title for column, title in enumerate(titles) if column not in used.values()],
+        first=(first[layout.gene], shown.items()),
+    )
     if layout.significance is None:
         log.warn(
             f"{table.path}: no column of p-values was recognised, so every row counts as "
             "significant. If there is one, name it in cohort.eqtl_columns.p."
         )
         return
-    column = (
-        table.header[layout.significance]
-        if layout.has_header
-        else f"column {layout.significance + 1}"
-    )
+    column = titles[layout.significance]
+    column = f"the p of {column}" if layout.significance in layout.logged else column
     log.counts["an eQTL is significant if"] = f"{column} <= {threshold:g}"
     if layout.significance == layout.nominal and threshold > _LOOSE_NOMINAL_THRESHOLD:
         log.warn(

@@ -2,7 +2,7 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Generator
 
 import numpy as np
 
@@ -16,7 +16,7 @@ BLOCK_CALLS = 2**21
 _STREAMED_CALLS = 2**19  # these are floats, and held twice
 
 # Variants in rows: floats with NaN, or whole calls as int8 with `calls.NO_CALL`.
-DosageBlocks = Iterator[tuple[Variants, np.ndarray]]
+DosageBlocks = Generator[tuple[Variants, np.ndarray], None, None]
 
 
 class GenotypeFile:
@@ -28,9 +28,14 @@ class GenotypeFile:
     flaw = ""  # a sentence or two, if the calls look damaged in a known way
 
     @property
+    def indexed(self) -> bool:
+        """Whether a variant is found more quickly by its place than by its ID."""
+        return False
+
+    @property
     def random_access(self) -> bool:
         """Whether a region can be read without passing through all the calls."""
-        return False
+        return self.indexed
 
     def labels(self) -> set[str]:
         """IDs among which are those of some samples."""

@@ -18,16 +18,16 @@ def scale_of(values: np.ndarray) -> int:
     if (values % 0.25 == 0).all() and (values % 0.5).any():
         return 4
     between = np.abs(values - np.rint(values))
-    halves = np.count_nonzero(between > 0.5 - _NEAR)
+    halves, far = (int((between > gap).sum()) for gap in (0.5 - _NEAR, UNCERTAIN))
     exact = halves and (values % 0.5 == 0).all()
-    clustered = 2 * halves > max(np.count_nonzero(between > UNCERTAIN), _NEAR * len(values))
+    clustered = 2 * halves > max(far, _NEAR * len(values))
     return 2 if exact or clustered else 1
 
 
 def minus_one_may_be_a_call(values: np.ndarray) -> bool:
     """Whether the coding may be -1, 0, 1, and not 0, 1 with -1 for a missing call."""
     negative = (values < -UNCERTAIN) & (values >= -1)
-    beyond = (values > 1).any(axis=1)
+    beyond = (values > 1).sum(axis=1) > 0
     if not negative.any() or beyond.mean() > _MANY or beyond[negative.any(axis=1)].any():
         return False
     if negative.mean() > _MANY or (negative & (values != -1)).any():

@@ -26,7 +26,7 @@ def open_cross(
     transposed = str(control.get("geno_transposed")).lower() in ("true", "yes")
     declared = Declared(_dosages(path, control, kind), samples_in_rows=not transposed)
     files: list[GenotypeFile] = [GenotypeTable(table, options, declared) for table in tables]
-    places = {}
+    places: dict[str, tuple[str, int]] = {}
     for physical_map in controlled_files(path, "pmap"):
         places |= read_variant_positions(physical_map, options)
     used = [key for key in ("geno", "pmap", "genotypes", "geno_transposed") if key in control]

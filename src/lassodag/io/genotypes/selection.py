@@ -14,6 +14,8 @@ Region = tuple[str, int, int]  # chromosome, start and end; from 1, both ends in
 
 
 class Selection(ABC):
+    sparse = False  # whether it wants only a few variants here and there
+
     @abstractmethod
     def wants(self, variant: Variant) -> bool: ...
 
@@ -32,6 +34,19 @@ class Matching(Selection):
 
     def wants(self, variant: Variant) -> bool:
         return self._wanted(variant)
+
+
+class First(Selection):
+    """For a reader that is stopped after one block: it keeps that block small."""
+
+    def __init__(self, count: int) -> None:
+        self._count = count
+
+    def wants(self, variant: Variant) -> bool:
+        return True
+
+    def sift(self, variants: Variants) -> np.ndarray:
+        return np.arange(len(variants)) < self._count
 
 
 class InRegions(Selection):

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import closing
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -10,10 +11,12 @@ import numpy as np
 from lassodag.io.genotypes.calls import hard_calls, uncertain_shares
 from lassodag.io.genotypes.chromosomes import find_aliases
 from lassodag.io.genotypes.file import GenotypeFile
-from lassodag.io.genotypes.selection import InRegions, Matching, Region, Selection
-from lassodag.io.genotypes.variant import Variant, Wanted, make_variant
+from lassodag.io.genotypes.selection import First, InRegions, Region, Selection
+from lassodag.io.genotypes.variant import Variant, make_variant
 from lassodag.io.genotypes.variants import Variants
 from lassodag.io.log import ReadLog
+
+_SHARE_OF_A_CHECK = 0.2
 
 
 class Block(NamedTuple):
@@ -40,6 +43,19 @@ class Genotypes:
         """Whether a region is read in a time that follows its size. Else each read is a pass."""
         return not self.places and all(file.random_access for file, _ in self.files)
 
+    @property
+    def indexed(self) -> bool:
+        return not self.places and all(file.indexed for file, _ in self.files)
+
+    @property
+    def cut_short(self) -> list[str]:
+        """The files of genotypes or eQTLs that a check had no time to read to their end."""
+        return sorted(self.files[0][0].pace.cut_short)
+
+    def first_labels(self, count: int) -> list[str]:
+        with closing(self.files[0][0].read_blocks(self.files[0][1], First(count))) as blocks:
+            return next((variants.labels()[:count] for variants, _ in blocks), [])
+
     def census(self) -> dict[str, int]:
         """The variants on each chromosome; "" has those with no position."""
         found = Counter(chromosome for chromosome, _ in self.places.values())
@@ -57,7 +73,8 @@ class Genotypes:
 
     def _chromosomes(self) -> set[str]:
         placed = {chromosome for chromosome, _ in self.places.values()}
-        return placed or {name for file, _ in self.files for name in file.chromosomes()}
+        with self.files[0][0].pace.sharing(_SHARE_OF_A_CHECK):
+            return placed or {name for file, _ in self.files for name in file.chromosomes()}
 
     def named_like(self, chromosomes: Collection[str], log: ReadLog) -> "Genotypes":
         """With PLINK's 23, XY and the like under the names that the genes' positions use."""
@@ -70,9 +87,6 @@ class Genotypes:
     def region_blocks(self, regions: Iterable[Region]) -> Iterator[Block]:
         """Each variant in those regions once, in the order of the files."""
         return self.selected(InRegions(regions))
-
-    def blocks(self, wanted: Wanted) -> Iterator[Block]:
-        return self.selected(Matching(wanted))
 
     def selected(self, selection: Selection) -> Iterator[Block]:
         moved = _Moved(selection, self.places, self.aliases)
@@ -94,6 +108,10 @@ class _Moved(Selection):
     selection: Selection
     places: Mapping[str, tuple[str, int]]
     aliases: Mapping[str, str]
+
+    @property
+    def sparse(self) -> bool:  # type: ignore[override]
+        return self.selection.sparse
 
     def one(self, variant: Variant) -> Variant:
         if place := self.places.get(variant.id):

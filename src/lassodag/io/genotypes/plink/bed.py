@@ -18,6 +18,8 @@ _FOUR_CALLS = _CALLS[np.arange(256)[:, None] >> [0, 2, 4, 6] & 3].view(np.uint32
 
 
 class BedFile(PlinkFileset):
+    coding = "copies of the first allele of the .bim file"
+
     def __init__(self, bed: str, bim: str, fam: str, options: ReadOptions) -> None:
         super().__init__(bed, bim, fam, options)
         if first_bytes(bed, 3) != _MAGIC:

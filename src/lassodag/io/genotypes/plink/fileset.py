@@ -1,14 +1,18 @@
 """What PLINK 1 and PLINK 2 share: a list of samples, and a list of variants to choose from."""
 
+import itertools
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from contextlib import closing
+from pathlib import Path
 
 import numpy as np
 
 from lassodag.errors import InputError
+from lassodag.io.genotypes.calls import as_floats
 from lassodag.io.genotypes.file import GenotypeFile
 from lassodag.io.genotypes.plink.variant_list import VariantList
-from lassodag.io.genotypes.selection import Selection
+from lassodag.io.genotypes.selection import First, Selection
 from lassodag.io.genotypes.variants import Variants
 from lassodag.io.options import ReadOptions
 from lassodag.io.tables.lines import require_file
@@ -16,11 +20,30 @@ from lassodag.io.tables.table import Table
 
 
 class PlinkFileset(GenotypeFile):
+    coding: str
+
     def __init__(self, calls: str, variants: str, samples: str, options: ReadOptions) -> None:
         require_file(calls)
         require_file(variants)
         self.path, self._list = calls, VariantList(variants)
-        self.spellings = _sample_spellings(samples, options)
+        self.spellings, self.pace = _sample_spellings(samples, options), options.pace
+        self._log = options.log
+
+    def find_samples(self, known: Collection[str]) -> None:
+        first = None
+        with closing(self.read_blocks(np.arange(len(self.spellings[0])), First(1))) as blocks:
+            for variants, dosages in itertools.islice(blocks, 1):
+                values = as_floats(dosages[0]).tolist()
+                first = variants[0].label, zip(self.spellings[0], values, strict=True)
+        self._log.understood(
+            "genotypes",
+            self.path,
+            layout=f"PLINK, with the variants in {Path(self._list.path).name}",
+            ids="samples by IID, else by FID_IID, else by FID",
+            coding=self.coding,
+            ignored=["parents", "sex", "phenotypes", "centimorgans", "FILTER"],
+            first=first,
+        )
 
     @property
     def random_access(self) -> bool:

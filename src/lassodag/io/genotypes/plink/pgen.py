@@ -17,6 +17,8 @@ from lassodag.io.genotypes.variants import Variants
 class PgenFile(PlinkFileset):
     """Dosages where the file has them. A multiallelic site gives a variant for each ALT allele."""
 
+    coding = "copies of each ALT allele, or their dosage"
+
     def read_blocks(self, samples: np.ndarray, selection: Selection) -> DosageBlocks:
         step = max(1, BLOCK_CALLS // len(self.spellings[0]) // 2)
         try:

@@ -168,7 +168,7 @@ class GenotypeTable(GenotypeFile):
         layout, chosen = self._layout, [self._columns[sample] for sample in samples]
         described = (self._id, layout.chromosome, layout.position, layout.ref, layout.alt)
         leading = 1 + max(column or 0 for column in (*described, layout.alleles))
-        ticks = self.pace.follow(itertools.repeat(True), self.path, "lines")
+        ticks = self.pace.follow(itertools.repeat(True), self.path, "rows", 1024)
 
         def keep(cells: list[str]) -> bool:
             return wanted(self._variant(cells)) or not next(ticks, False)

@@ -18,19 +18,20 @@ from lassodag.io.annotations.positions import chromosome_name
 from lassodag.io.chunks import read_chunks
 from lassodag.io.genotypes.calls import as_floats
 from lassodag.io.genotypes.file import DosageBlocks, GenotypeFile, in_blocks
-from lassodag.io.genotypes.selection import Region, Selection
+from lassodag.io.genotypes.selection import InRegions, Region, Selection
 from lassodag.io.genotypes.variant import Dosages, Variant, Wanted, make_variant
 from lassodag.io.genotypes.vcf.index import Index, index_paths, read_index
 from lassodag.io.genotypes.vcf.records import dosages_of
 from lassodag.io.log import ReadLog
 from lassodag.io.options import ReadOptions
+from lassodag.io.pace import Pace
 from lassodag.io.tables.lines import first_bytes, require_complete
 
 _QUIET = 0
 _RECORDS_SURVEYED = 200
 _OTHER_COMPRESSIONS = {b"BZh": "bzip2", b"\xfd7z": "xz", b"\x28\xb5\x2f": "zstd"}
 _LEADING_PHASE = re.compile(rb"\t[|/][\d.]")
-_LAST_POSITION = 2**31 - 1
+_LAST_POSITION = 2**40
 _WORTH_AN_INDEX_BYTES = 10**8
 
 
@@ -39,6 +40,7 @@ class VcfFile(GenotypeFile):
 
     def __init__(self, path: str, options: ReadOptions) -> None:
         self.path, self.pace = path, options.pace
+        self._is_text = first_bytes(path, 2) == b"##"
         require_complete(path)
         with Path(path).open("rb") as file:
             if program := _OTHER_COMPRESSIONS.get(file.read(3)):
@@ -64,7 +66,7 @@ class VcfFile(GenotypeFile):
         return read_index(self.path, self._contigs)
 
     @property
-    def random_access(self) -> bool:
+    def indexed(self) -> bool:
         return self._index is not None
 
     def census(self) -> Counter[str]:
@@ -85,8 +87,18 @@ class VcfFile(GenotypeFile):
             yield variant, as_floats(dosages)
 
     def read_blocks(self, samples: np.ndarray, selection: Selection) -> DosageBlocks:
-        records = self._records(selection.regions())
-        return in_blocks(self._chosen(records, samples, selection.wants), len(samples))
+        regions = selection.regions()
+        if regions is None and selection.sparse and self.indexed and self._is_text:
+            regions = self._places_of(selection)
+        chosen = self._chosen(self._records(regions), samples, selection.wants)
+        return in_blocks(chosen, len(samples))
+
+    def _places_of(self, selection: Selection) -> list[Region]:
+        """By a pass that is quick, as it parses no calls."""
+        sites = self._records(calls=False)
+        variants = (_variant(site, alt) for site in sites for alt in site.ALT or [""])
+        wanted = filter(selection.wants, variants)
+        return InRegions((v.chromosome, v.position, v.position) for v in wanted).regions()
 
     def _chosen(self, records: Iterator[Any], samples: np.ndarray, wanted: Wanted) -> Dosages:
         for record in records:
@@ -110,9 +122,11 @@ class VcfFile(GenotypeFile):
         """Those in the regions, and without an index all others too."""
         last, index = None, self._index
         with closing(self._open(calls)) as vcf:
-            records = vcf if regions is None or index is None else _fetched(vcf, index, regions)
+            records, pace = vcf, self.pace
+            if regions is not None and index is not None:  # which a check has time for
+                records, pace = _fetched(vcf, index, regions), Pace()
             try:
-                for record in self.pace.follow(records, self.path, "variants", 256):
+                for record in pace.follow(records, self.path, "variants", 256):
                     if record.ALT or record.FORMAT:  # else an empty line, whose ID crashes cyvcf2
                         last = record
                         yield record
@@ -122,7 +136,7 @@ class VcfFile(GenotypeFile):
     def _damage(self, last: Any) -> InputError:
         place = "its header" if last is None else f"{last.CHROM}:{last.POS}"
         version = first_bytes(self.path, 20)
-        if version.startswith(b"##"):
+        if self._is_text:
             with closing(read_chunks(self.path)) as chunks:
                 searched = itertools.islice(chunks, None if version[-3:] >= b"4.4" else 2)
                 if any(map(_LEADING_PHASE.search, searched)):
@@ -177,7 +191,8 @@ class VcfFile(GenotypeFile):
 
 
 def _variant(record: Any, alt: str) -> Variant:
-    return make_variant(record.ID or "", record.CHROM, record.POS, record.REF, alt)
+    position = record.start + 1  # POS overflows on a chromosome of over 2 Gbp
+    return make_variant(record.ID or "", record.CHROM, position, record.REF, alt)
 
 
 def _declared_contigs(vcf: Any) -> list[str]:
@@ -195,4 +210,5 @@ def _fetched(vcf: Any, index: Index, regions: list[Region]) -> Iterator[Any]:
         name = f"{{{contig}}}" if ":" in contig else contig
         for start, end in stretches[chromosome_name(contig)]:
             if start <= end:
-                yield from (site for site in vcf(f"{name}:{start}-{end}") if start <= site.POS)
+                sites = vcf(f"{name}:{start}-{end}")
+                yield from (site for site in sites if start <= site.start + 1)

@@ -1,0 +1,1 @@
+"""Anchors from a table of eQTLs."""

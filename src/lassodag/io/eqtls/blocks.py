@@ -1,0 +1,150 @@
+"""Some columns of a long table, in blocks of rows. Arrow reads those tables that are regular."""
+
+import itertools
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+from pyarrow import csv
+
+from lassodag.errors import InputError
+from lassodag.io.chunks import read_chunks
+from lassodag.io.pace import Progress
+from lassodag.io.tables.lines import first_bytes
+from lassodag.io.tables.numbers import NotANumberError
+from lassodag.io.tables.table import Table
+from lassodag.phrases import examples
+
+_BLOCK_ROWS = 2**15
+_MISSING = pa.array(["", ".", "NA"])  # any other word for it takes the slow way
+
+
+class IrregularError(Exception):
+    """The table must be read by `careful_blocks`, which also knows the line of each fault."""
+
+
+@dataclass(frozen=True)
+class Block:
+    table: Table
+    cells: dict[int, pa.Array]  # by column
+    lines: np.ndarray | None = None  # unknown if Arrow has read it
+
+    def __len__(self) -> int:
+        return len(next(iter(self.cells.values())))
+
+    def take(self, rows: np.ndarray) -> "Block":
+        cells = {column: values.take(rows) for column, values in self.cells.items()}
+        return replace(self, cells=cells, lines=None if self.lines is None else self.lines[rows])
+
+    def text(self, column: int | None) -> pa.StringArray:
+        if column is None:
+            return pa.repeat("", len(self))
+        return self.cells[column].cast(pa.string()).fill_null("")
+
+    def numbers(self, column: int) -> np.ndarray:
+        """With NaN for those that are missing."""
+        if self.cells[column].type == pa.float64():
+            return self.cells[column].to_numpy(zero_copy_only=False)
+        text = self.text(column)  # through which a float32 0.05 becomes the float64 0.05
+        try:
+            if self.lines is None:
+                known = pc.if_else(pc.is_in(text, _MISSING), None, text)
+                return known.cast(pa.float64()).to_numpy(zero_copy_only=False)
+        except pa.ArrowInvalid:
+            pass
+        cells = text.to_pylist()
+        try:
+            return self.table.decimals.parse(cells)
+        except NotANumberError as error:
+            shown = examples([cells[error.index]])
+            raise self.error(error.index, column, f"{shown!r} {error}.") from None
+
+    def error(self, row: int, column: int, message: str) -> InputError | IrregularError:
+        if self.lines is None:
+            return IrregularError()
+        return self.table.error(int(self.lines[row]), column, message)
+
+
+def careful_blocks(table: Table, columns: Collection[int], has_header: bool) -> Iterator[Block]:
+    rows = (
+        (line, [cells[column] for column in columns])
+        for line, cells in table.rows(with_first=not has_header)
+    )
+    progress = Progress(table.path)
+    while batch := list(itertools.islice(rows, _BLOCK_ROWS)):
+        lines, cells = zip(*batch, strict=True)
+        progress.report(lines[-1], "lines")
+        arrays = (pa.array(values, pa.string()) for values in zip(*cells, strict=True))
+        yield Block(table, dict(zip(columns, arrays, strict=True)), np.array(lines))
+
+
+def quick_blocks(table: Table, columns: Collection[int], has_header: bool) -> Iterator[Block]:
+    try:
+        if table.kind == "parquet" and has_header:
+            yield from _parquet_blocks(table, columns)
+        elif table.kind == "text" and table.delimiter in "\t, ":
+            yield from _text_blocks(table, columns, has_header)
+        else:
+            raise IrregularError
+    except (pa.ArrowException, OSError, KeyError):
+        raise IrregularError from None
+
+
+def _parquet_blocks(table: Table, columns: Collection[int]) -> Iterator[Block]:
+    names = {column: table.header[column] for column in columns}
+    with pq.ParquetFile(table.path, buffer_size=2**20, pre_buffer=False) as file:
+        wanted, progress, rows = list(names.values()), Progress(table.path), 0
+        for batch in file.iter_batches(4 * _BLOCK_ROWS, columns=wanted, use_threads=False):
+            progress.report(rows := rows + len(batch), "rows")
+            yield Block(table, {column: batch[name] for column, name in names.items()})
+
+
+def _text_blocks(table: Table, columns: Collection[int], has_header: bool) -> Iterator[Block]:
+    if b"\0" in first_bytes(table.path):
+        raise IrregularError
+    names = [str(column) for column in range(table.width)]
+    wanted = [str(column) for column in columns]
+    conversion = csv.ConvertOptions(
+        include_columns=wanted, column_types=dict.fromkeys(wanted, pa.string())
+    )
+    skipped = table.first_line - (not has_header)
+    for chunk in read_chunks(table.path):
+        body = chunk.split(b"\n", skipped) if skipped else [chunk]
+        if len(body) <= skipped or (skipped and chunk.count(b"\r") > chunk.count(b"\r\n")):
+            raise IrregularError
+        if not _is_plain(text := body[-1], table.delimiter):
+            raise IrregularError
+        skipped = 0
+        parsed = csv.read_csv(
+            pa.py_buffer(text),
+            csv.ReadOptions(use_threads=False, block_size=len(text) + 1, column_names=names),
+            csv.ParseOptions(delimiter=table.delimiter),
+            conversion,
+        )
+        arrays = [values.combine_chunks() for values in parsed.columns]
+        if b" " in text and table.delimiter != " ":
+            arrays = [pc.ascii_trim_whitespace(values) for values in arrays]
+        block = Block(table, dict(zip(columns, arrays, strict=True)))
+        yield _without_headers(block) if has_header else block
+
+
+def _is_plain(text: bytes, delimiter: str) -> bool:
+    """Whether `Table` would skip no line of it, repair none, and split each as Arrow does."""
+    odd = [b"\0", b"\x1a", b"\x1b", b"`", *([b"\t", b"  "] if delimiter == " " else [])]
+    if not text.isascii() or any(mark in text for mark in odd):
+        return False
+    if b'"' in text and b' "' in text and delimiter != " ":
+        return False
+    return b"#" not in text or not (text.startswith(b"#") or b"\n#" in text)
+
+
+def _without_headers(block: Block) -> Block:
+    """Files that were joined end to end have theirs in between."""
+    column = next(iter(block.cells))
+    repeats = pc.equal(block.cells[column], block.table.header[column])
+    if not pc.any(repeats).as_py():
+        return block
+    return block.take(np.flatnonzero(~repeats.to_numpy(zero_copy_only=False)))
