@@ -35,6 +35,7 @@ nav:
   - Your cohort:
       - cohort.md
       - tables.md
+      - tables.md
       - genotypes.md
       - mapping.md
       - checks.md

@@ -28,7 +28,8 @@ def infer_causal(
     whatever is left out is named in a warning.
 
     Args:
-        expression: shape (samples, genes). It is rank-normalised here.
+        expression: shape (samples, genes), or an AnnData with one profile for each donor. It is
+            rank-normalised here.
         genotypes: shape (samples, genes), allele counts of each gene's anchor: its best cis-eQTL
             or, in a cross, its nearest marker. Columns named after the genes are paired by name;
             otherwise column i anchors gene i.

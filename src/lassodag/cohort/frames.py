@@ -10,8 +10,8 @@ import pandas as pd
 
 from lassodag.cohort.account import Account
 from lassodag.cohort.assemble import build_cohort
-from lassodag.cohort.covariates import CovariateSource
 from lassodag.cohort.log import CohortLog
+from lassodag.cohort.matching.covariates import CovariateSource
 from lassodag.cohort.model import Cohort
 from lassodag.cohort.sources import Sources
 from lassodag.cohort.variant_sources import VariantSources

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
 
-from lassodag.cohort.covariates import CovariateSource
 from lassodag.cohort.inputs import ORDER_KEYS, named_paths
 from lassodag.cohort.log import CohortLog
-from lassodag.cohort.sample_map import SampleMap
+from lassodag.cohort.matching.covariates import CovariateSource
+from lassodag.cohort.matching.sample_map import SampleMap
 from lassodag.cohort.variant_sources import VariantSources, open_variants
 from lassodag.io.annotations.covariates import CovariateFile
 from lassodag.io.annotations.gene_lists import GeneList, read_gene_list, read_gene_order

@@ -31,7 +31,8 @@ def infer_network(
     and whatever is left out is named in a warning.
 
     Args:
-        expression: shape (samples, genes). It is rank-normalised here.
+        expression: shape (samples, genes), or an AnnData with one profile for each donor. It is
+            rank-normalised here.
         genotypes: shape (samples, genes), allele counts of each gene's anchor, which is its best
             cis-eQTL. Columns named after the genes are paired by name; otherwise column i anchors
             gene i. Needed for `order="findr"`.

@@ -8,7 +8,7 @@ import pytest
 import scipy.sparse
 from support.cohort_files import assert_same, notes
 
-from lassodag import infer_network
+from lassodag import infer_causal, infer_network
 from lassodag.cohort.frames import cohort_from_frames
 from lassodag.errors import InputError
 
@@ -65,6 +65,8 @@ def test_single_cells_get_the_way_to_sum_them(toy, data, sign):
         toy.read(expression=saved(toy, data))
     with pytest.raises(InputError, match=r"single cells.*Sum the counts"):
         infer_network(data, order="refined")
+    with pytest.raises(InputError, match=r"single cells.*Sum the counts"):
+        infer_causal(data, toy.genotypes.T)
 
 
 def test_single_cells_in_a_table(toy):

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import scipy.linalg
 
-from lassodag.cohort.encoding import encode_covariate
+from lassodag.cohort.matching.encoding import encode_covariate
+from lassodag.cohort.matching.samples import SampleJoin
 from lassodag.cohort.residuals import Covariates
-from lassodag.cohort.samples import SampleJoin
 from lassodag.errors import InputError
 from lassodag.io import columns, limits
 from lassodag.io.annotations.covariates import CovariateCells, CovariateFile

@@ -4,7 +4,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from lassodag.cohort.log import CohortLog
-from lassodag.cohort.sample_map import Pairs, SampleMap
+from lassodag.cohort.matching.sample_map import Pairs, SampleMap
 from lassodag.errors import InputError
 from lassodag.io.columns import simplified
 from lassodag.io.expression.matrix import Expression

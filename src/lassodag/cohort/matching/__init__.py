@@ -1,0 +1,1 @@
+"""Joining the other files to the expression's samples and genes."""
