@@ -55,7 +55,7 @@ _INDIVIDUAL = (
 )  # fmt: skip
 _DONOR = re.compile(
     r"(donor|subj(ect)?|ind(iv(idual)?)?|patient|participant|person|mouse|animal)"
-    r"(id|no|nr|number|code|name)?"
+    r"(id|no|nr|num|number|code|name)?"
 )
 
 
@@ -89,7 +89,10 @@ def names_parts_of_genes(header: str) -> bool:
 def is_id_name(header: str) -> bool:
     """Whether a column's name, as written, suggests that it identifies the rows."""
     name = simplified(header)
-    named = name in (*SAMPLE, *_INDIVIDUAL) or is_donor_name(name)
+    named = re.sub("(no|nr|num|number|code)$", "", name) in (
+        *SAMPLE,
+        *_INDIVIDUAL,
+    ) or is_donor_name(name)
     return named or _ID_SUFFIX.search(header) is not None
 
 

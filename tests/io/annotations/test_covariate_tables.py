@@ -19,7 +19,7 @@ def people(toy):
 
 
 @pytest.mark.parametrize("index", ["", "X", "Unnamed: 0", "...1", "index"])
-@pytest.mark.parametrize("name", ["mouse", "ID", "RNA.ID"])
+@pytest.mark.parametrize("name", ["MouseNum", "rat_no", "RNA.ID"])
 def test_row_numbers_are_neither_ids_nor_a_covariate(toy, people, index, name):
     table = people.reset_index(names=name).set_axis(range(1, 41)).rename_axis(index)
     cohort = toy.cohort(covariates=toy.save("c.csv", table.to_csv()))
