@@ -44,8 +44,8 @@ def test_a_run_survives(tmp_path):
     suffer(project, "network.lassopv.npz SIGKILL")
     assert not (store / "network.lassopv.npz").exists()
 
-    batch = store / "jobs" / "network" / "30-31.npz"
-    batch.write_bytes(batch.read_bytes()[:100])
+    batch = store / "jobs" / "network" / "30-31.batch"
+    batch.write_bytes(batch.read_bytes()[:-1])
     terminal = suffer(project)
     assert f"{batch.relative_to(tmp_path)} is truncated" in terminal
     advice = next(line for line in terminal.splitlines() if "--force" in line)

@@ -7,7 +7,7 @@ from lassodag.pipeline.lasso_jobs.kept import Kept
 
 MATRIX = f"{STORE}/jobs/{{dataset}}.matrix"
 TARGETS = f"{STORE}/jobs/{{dataset}}.targets.npz"
-BATCH = f"{STORE}/jobs/{{dataset}}/{{start}}-{{stop}}.npz"
+BATCH = f"{STORE}/jobs/{{dataset}}/{{start}}-{{stop}}.batch"
 ORDER_OF_PART = {"network": NETWORK_ORDER, "paper": BASE_ORDER}
 ORDERING_OF_PART = {"network": NETWORK_ORDERING, "paper": ORDERING}
 

@@ -37,6 +37,7 @@ class Hooks:
             atexit.register(gc.freeze)  # a last collection of the libraries would take a second
         remove_abandoned_scratch(self._results)
         if self._is_format_1:
+            format_1.remove_batches(self._results)
             format_1.record_lasso_pvalues(self._results)
 
     def closing_words(self) -> str:

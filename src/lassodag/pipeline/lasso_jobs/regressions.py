@@ -14,10 +14,9 @@ from lassodag.network.regressions import ordered_design, predictors_of
 from lassodag.order.candidates import Candidates
 from lassodag.parallel import use_one_blas_thread
 from lassodag.pipeline.datasets import DATASETS, Shape
+from lassodag.pipeline.lasso_jobs.batch_files import ENTRY
 from lassodag.pipeline.logs import StepError
 from lassodag.storage import load_arrays, save_arrays
-
-_ENTRY = np.dtype([("method", "i1"), ("target", "i4"), ("regulator", "i4"), ("log_p", "f8")])
 
 
 @dataclass(frozen=True)
@@ -82,7 +81,7 @@ class Regressions:
             raise StepError(f"the lasso failed for gene {gene} of {self.name}: {error}") from error
         entries = []
         for number, method in enumerate(dataset.methods):
-            rows = np.empty(len(found[method][0]), _ENTRY)
+            rows = np.empty(len(found[method][0]), ENTRY)
             rows["method"], rows["target"] = number, target
             rows["regulator"], rows["log_p"] = found[method]
             entries.append(rows)

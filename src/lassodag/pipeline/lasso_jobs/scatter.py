@@ -9,10 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from lassodag.errors import UnreadableResultError
 from lassodag.parallel import use_one_blas_thread
+from lassodag.pipeline.lasso_jobs.batch_files import load_batch, save_batch
 from lassodag.pipeline.lasso_jobs.regressions import Regressions
-from lassodag.storage import load_arrays, save_arrays
 
 _OPENING = threading.Lock()
 
@@ -32,26 +31,13 @@ def _open_once(name: str, matrix: str, targets: str, _written: int) -> Regressio
 def regress_batch(batch: Any, files: Any, output: str) -> None:
     regressions = _open(batch.dataset, files)
     entries = [regressions.entries(target) for target in range(int(batch.start), int(batch.stop))]
-    save_arrays(output, _batch_kind(batch.dataset, output), entries=np.concatenate(entries))
-
-
-def _batch_kind(name: str, path: str) -> str:
-    """Stamped on the file, so that one batch cannot pass for another."""
-    return f"{name} batch {Path(path).stem}"
-
-
-def _load_batch(name: str, path: str) -> np.ndarray:
-    try:
-        return load_arrays(path, _batch_kind(name, path))["entries"]
-    except UnreadableResultError as error:
-        # Without --notemp the matrix would go, and the other genes be done again.
-        raise UnreadableResultError(path, error.problem, ["--notemp"]) from None
+    save_batch(batch.dataset, output, np.concatenate(entries))
 
 
 def gather(name: str, files: Any, outputs: Sequence[str]) -> dict[str, str]:
     """One file for each of the dataset's methods. Returns what their record should say."""
     regressions = _open(name, files)
-    entries = np.concatenate([_load_batch(name, path) for path in files.batches])
+    entries = np.concatenate([load_batch(name, path) for path in files.batches])
     for pvalues, output in zip(regressions.pvalues(entries), outputs, strict=True):
         pvalues.save(output)
     _open_once.cache_clear()  # a mapped file keeps its disk space

@@ -21,6 +21,12 @@ def is_format_1(results: str) -> bool:
     return stored_version(Path(results, "store", "cohort.json")) == 1
 
 
+def remove_batches(results: str) -> None:
+    """Those of an unfinished run, which are temporary and which no job would now remove."""
+    for batch in Path(results, "store", "jobs").glob("*/*[0-9]-[0-9]*.npz"):
+        batch.unlink()
+
+
 def record_lasso_pvalues(results: str) -> None:
     """Say what they were computed from, before the cohort and the order are replaced."""
     store, provenance = Path(results, "store"), Path(results, "network", "provenance.json")
