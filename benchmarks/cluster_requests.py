@@ -1,6 +1,9 @@
 """Each cluster job's peak memory and time, against what it asked SLURM for.
 
-usage: tests/cluster/with_slurm.sh python benchmarks/cluster_requests.py GENES [TARGET ...]
+    tests/cluster/with_slurm.sh python benchmarks/cluster_requests.py GENES [TARGET ...]
+
+The cohort is that of whole_genome.py, with the refined order. The targets are `network` and
+`causal` unless some are named.
 """
 
 import os
@@ -11,7 +14,8 @@ import tempfile
 from pathlib import Path
 
 import pandas as pd
-from harness import run_workflow, write_cohort
+from harness import run_workflow
+from whole_genome import write_genome
 
 VALIDATION = {"settings": ["strong"], "replicates": 1, "splits": 1}  # more would only repeat them
 
@@ -21,21 +25,22 @@ def minutes(duration: str) -> float:
 
 
 def main() -> None:
-    if "LASSODAG_PRIVATE_SLURM" not in os.environ:
+    if "LASSODAG_PRIVATE_SLURM" not in os.environ or len(sys.argv) < 2:
         sys.exit(__doc__)
     with tempfile.TemporaryDirectory() as folder:
-        write_cohort(Path(folder), int(sys.argv[1]), 360, order="refined", validation=VALIDATION)
+        write_genome(Path(folder), int(sys.argv[1]), 500, order="refined", validation=VALIDATION)
         options = ["--profile=slurm", "--partition=short", "--jobs=2"]
         options.append("--slurm-init-seconds-before-status-checks=2")
+        targets = sys.argv[2:] or ["network", "causal"]
         run = run_workflow(
-            Path(folder), *sys.argv[2:], *options, label=lambda p: p.environ().get("SLURM_JOB_ID")
+            Path(folder), *targets, *options, label=lambda p: p.environ().get("SLURM_JOB_ID")
         )
     listing = ["squeue", "--noheader", "--states=all", "--format=%i %m %l %M %k"]
     jobs = pd.DataFrame(
         {
             "rule": re.sub("^rule_|_wildcards.*", "", comment),
             "asked_mb": float(memory[:-1]) * {"M": 1, "G": 1024}[memory[-1]],
-            "peak_mb": run.peaks[job],
+            "peak_mb": run.peaks.get(job),
             "asked_min": minutes(limit),
             "used_min": minutes(used),
         }
