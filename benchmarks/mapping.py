@@ -24,7 +24,7 @@ from lassodag.cohort.ranks import rank_normalize
 from lassodag.pipeline.config.loading import load_config
 
 GENE_SPACING = 150_000  # as 20,000 genes in a human genome
-FOUNDERS, MUTATION = 30, 0.002
+BRANCHES = 15  # in a block of linkage
 _BED_CODES = np.array([3, 2, 0], dtype=np.uint8)
 _MAP = """
 import json, resource, sys, time
@@ -35,14 +35,16 @@ print(time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_m
 """
 
 
-def linked_calls(variants: int, samples: int, run: int, rng: np.random.Generator) -> np.ndarray:
-    """Haplotypes that copy a founder for `run` variants on average, with rare mutations."""
-    founders = rng.random((variants, FOUNDERS)) < rng.uniform(0.08, 0.5, (variants, 1))
-    switches = np.cumsum(rng.random((variants, 2 * samples), np.float32) < 1 / run, axis=0)
-    copied = np.take_along_axis(
-        rng.integers(FOUNDERS, size=(variants + 1, 2 * samples)), switches, 0
-    )
-    alleles = np.take_along_axis(founders, copied, 1) ^ (rng.random(copied.shape) < MUTATION)
+def linked_calls(variants: int, samples: int, block: int, rng: np.random.Generator) -> np.ndarray:
+    """In each block, variants mark a few sets of haplotypes, as they do the branches of a tree.
+
+    Half of them are exact. The others differ in a few haplotypes, as after recombination.
+    """
+    branch = np.arange(variants) // block * BRANCHES + rng.integers(BRANCHES, size=variants)
+    used, branch = np.unique(branch, return_inverse=True)
+    carriers = rng.random((len(used), 2 * samples)) < rng.uniform(0.08, 0.5, (len(used), 1))
+    strays = rng.exponential(0.02, (variants, 1)) * (rng.random((variants, 1)) < 0.5)
+    alleles = carriers[branch] ^ (rng.random((variants, 2 * samples), np.float32) < strays)
     return alleles[:, ::2].astype(np.int8) + alleles[:, 1::2]
 
 
@@ -134,10 +136,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("genes", type=int, nargs="?", default=600)
     parser.add_argument("--samples", type=int, default=500)
-    parser.add_argument("--variants-per-gene", type=int, default=250, help="in 150 kb")
+    parser.add_argument("--variants-per-gene", type=int, default=600, help="in 150 kb")
     parser.add_argument("--covariates", type=int, default=0)
-    parser.add_argument("--linkage", type=int, default=100, help="variants in a haplotype; 1: none")
-    parser.add_argument("--qtltools-genes", type=int, default=24)
+    parser.add_argument("--linkage", type=int, default=100, help="variants in a block; 1: none")
+    parser.add_argument("--qtltools-genes", type=int, default=12)
     parser.add_argument("--earlier", metavar="PYTHON")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:

@@ -8,10 +8,11 @@ _NEWTON_STEPS = 50
 
 
 def residual_norms(calls: np.ndarray, basis: np.ndarray) -> np.ndarray:
-    """For variants in rows, the length that is left after the mean and the covariates."""
-    centred = calls - calls.mean(axis=1, keepdims=True)
-    squares = np.einsum("ij,ij->i", centred, centred)
-    left = squares - ((centred @ basis) ** 2).sum(axis=1)
+    """For whole calls in rows, the length that is left after the mean and the covariates."""
+    sums = calls.sum(axis=1, dtype=np.int32).astype(float)
+    squares = (calls * calls).sum(axis=1, dtype=np.int32) - sums**2 / calls.shape[1]
+    # The basis is centred, so the calls need not be.
+    left = squares - ((calls @ basis) ** 2).sum(axis=1) if basis.size else squares
     return np.sqrt(np.where(left > 1e-9 * squares, left, 0))
 
 

@@ -4,7 +4,6 @@ After a stamp, the file has for each block of variants: a header, the chromosome
 records, the labels and the calls.
 """
 
-import hashlib
 import os
 import struct
 from collections import defaultdict
@@ -68,9 +67,8 @@ def extend_spool(path: Path, usable: UsableVariants, chosen: np.ndarray) -> None
     rows, name = usable.rows[chosen], usable.chromosome.encode()
     calls, positions = np.ascontiguousarray(usable.block.calls[rows]), usable.positions[chosen]
     labels = [label.encode() for label in usable.block.variants.take(rows).labels()]
-    digests = b"".join([hashlib.blake2b(row, digest_size=8).digest() for row in calls])
     records = np.empty(len(rows), _RECORD)
-    records["position"], records["pattern"] = positions, np.frombuffer(digests, ">u8")
+    records["position"], records["pattern"] = positions, _patterns(calls)
     records["missing"], records["norm"] = usable.block.missing[rows], usable.norms[chosen]
     records["uncertain"] = usable.block.uncertain[rows]
     records["label_size"] = sizes = np.fromiter(map(len, labels), int, len(labels))
@@ -80,6 +78,13 @@ def extend_spool(path: Path, usable: UsableVariants, chosen: np.ndarray) -> None
     with path.open("ab") as file:
         file.write(_HEADER.pack(*lengths, positions.min(), positions.max()) + name)
         file.writelines([records.tobytes(), b"".join(labels), calls.data])
+
+
+def _patterns(calls: np.ndarray) -> np.ndarray:
+    """A hash of each row: four calls to a word, times fixed odd numbers, summed in 64 bits."""
+    words = np.pad(calls, ((0, 0), (0, -calls.shape[1] % 4))).view("<u4")
+    factors = np.random.PCG64(0).random_raw(words.shape[1]) | np.uint64(1)
+    return words @ factors
 
 
 class _Stored(NamedTuple):

@@ -45,7 +45,8 @@ class Variants:
         return Variants(ids, self.chromosomes[indices], self.positions[indices], refs, alts)
 
     def labels(self) -> list[str]:
-        return [variant.label for variant in self]
+        ids = self.ids.to_numpy(zero_copy_only=False).tolist()
+        return ids if all(ids) else [variant.label for variant in self]
 
     def by_chromosome(self) -> dict[str, np.ndarray]:
         """The indices of each chromosome's variants."""
