@@ -159,6 +159,7 @@ def test_a_check_maps_a_sample_of_a_large_cohort_and_says_so(tmp_path, monkeypat
     cohort, account = read_cohort(settings, quick=True)
     assert "mapped eQTLs for 160 of 200 genes" in notes(account, "warning")
     assert "expect some 200 anchors" in notes(account, "warning")
+    assert "Mapping the eQTLs of all genes will take about 10 s" in notes(account)
     assert "skips cohort.genotype_components" in notes(account)
     assert len(cohort.genes) == 200
     sampled = whole.eqtls.set_index("gene").loc[account.eqtls["gene"]]

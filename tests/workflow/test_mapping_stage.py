@@ -58,3 +58,15 @@ def test_the_jobs_give_what_one_process_gives(tmp_path, jobs):
     scattered, alone = (configured_cohort(config, 1, mapped=given)[1] for given in (files, ()))
     pd.testing.assert_frame_equal(scattered.eqtls, alone.eqtls, check_exact=True)
     assert scattered.text() == alone.text()
+
+
+def test_a_job_that_opens_the_genotypes_again_matches_them_as_at_first(tmp_path):
+    toy = Toy.make(tmp_path)
+    given = toy.to_map()
+    given["gene_positions"]["chr"], given["variant_positions"]["chr"] = "X", "23"
+    given["genotypes"] = toy.genotypes.iloc[:, :2:-1]
+    config, folder = load_config({"cohort": toy.settings(**given)}), tmp_path / "stretches"
+    lay_out_stretches(config, folder)
+    (folder / "1.variants").unlink()
+    map_stored_stretch(config, folder, 1, file := str(tmp_path / "1.npz"))
+    assert_same(configured_cohort(config, 1, mapped=[file])[0], toy.cohort(**given))

@@ -19,7 +19,7 @@ from lassodag.eqtl.stretches import Stretch, mapping_seconds
 from lassodag.io.annotations.positions import Span
 from lassodag.io.genotypes.source import Block, Genotypes
 from lassodag.io.log import ReadLog
-from lassodag.phrases import counted
+from lassodag.phrases import counted, duration
 
 _SECONDS = 8  # by the cost model and not the clock, so that a check always says the same
 _RUNS, _RUN_LENGTH = 20, 8  # neighbours share most of their variants, and so of the work
@@ -36,11 +36,11 @@ def preview_anchors(
     log: ReadLog,
 ) -> Anchors | None:
     """The anchors of as many genes as seconds allow, or None if mapping them all is that quick."""
-    absent, asked = {}, spans
+    absent, asked, seconds = {}, spans, None
     if genotypes.random_access:
         census = genotypes.census()
         require_chromosomes(spans, census, genotypes.name)
-        if _affordable(len(spans), sum(census.values()), basis, settings):
+        if (seconds := _seconds(len(spans), sum(census.values()), basis, settings)) <= _SECONDS:
             return None
         absent = on_absent_chromosomes(spans, census, genotypes.name, log)
         asked = _sample({gene: span for gene, span in spans.items() if gene not in absent})
@@ -50,13 +50,16 @@ def preview_anchors(
         if genotypes.cut_short:
             blocks.stop()
         asked = {gene: span for gene, span in asked.items() if blocks.passed(span, settings.window)}
-        if not _affordable(len(asked), len(variants), basis, settings):
+        if (needed := _seconds(len(asked), len(variants), basis, settings)) > _SECONDS:
             asked = _sample(asked)
+            seconds = seconds or (None if blocks.stopped else needed)
         mapped = [scan_genes(replace(stretch, spans=asked), scores, variants, basis, settings)]
     if len(asked) + len(absent) == len(spans):
         return combine_stretches(mapped, spans, genotypes, settings, log)
     anchors = significant_anchors(mapped, asked, settings, log)
     log.warn(_caveat(len(anchors.calls), len(asked), len(spans) - len(absent), blocks.stopped))
+    if seconds:
+        log.info(f"Mapping the eQTLs of all genes will take about {duration(seconds)} on one core.")
     unanchored = {gene: NOT_LOOKED_FOR for gene in spans if gene not in asked}
     return replace(anchors, unanchored=unanchored | absent | anchors.unanchored, partial=True)
 
@@ -88,8 +91,8 @@ class _FirstBlocks:
         return not self.stopped or span.end + window < self._reached.get(span.chromosome, 0)
 
 
-def _affordable(genes: int, variants: int, basis: np.ndarray, settings: CisSettings) -> bool:
-    return mapping_seconds(genes, len(basis), variants, settings.permutations) <= _SECONDS
+def _seconds(genes: int, variants: int, basis: np.ndarray, settings: CisSettings) -> float:
+    return mapping_seconds(genes, len(basis), variants, settings.permutations)
 
 
 def _sample(spans: dict[str, Span]) -> dict[str, Span]:
