@@ -7,6 +7,7 @@ depends on `fdr`.
 """
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,8 +19,8 @@ from lassodag.causal.pilot import Limits, Pilot
 from lassodag.causal.priors import gene_groups
 from lassodag.causal.runs import CHAINS, DECOYS
 from lassodag.causal.sampler.walk import Walk
-from lassodag.causal.selection import CAUSAL_VERDICT, judge
-from lassodag.causal.stored import Prepared, Sample
+from lassodag.causal.selection import CAUSAL_VERDICT, LIKELY, judge
+from lassodag.causal.stored import Chain, Decoy, Prepared
 from lassodag.causal.summary import summarise
 from lassodag.causal.tables import pair_table
 from lassodag.causal.variables import Variables, canonical_order
@@ -41,10 +42,9 @@ class CausalNetwork(NamedTuple):
 def causal_network(cohort: Cohort, *, fdr: float, seed: int = 0, threads: int = 1) -> CausalNetwork:
     """The whole chain."""
     prepared = prepare(cohort, seed=seed, threads=threads)
-    jobs = [(run_decoy, k) for k in range(DECOYS)]
-    jobs += [(run_chain, k) for k in range(CHAINS)]
-    samples = map_threads(lambda job: job[0](prepared, job[1], seed=seed), jobs, threads)
-    return select(cohort, prepared, samples[DECOYS:], samples[:DECOYS], fdr=fdr)
+    chains = map_threads(partial(run_chain, prepared, seed=seed), range(CHAINS), threads)
+    decoys = map_threads(partial(run_decoy, prepared, seed=seed), range(DECOYS), threads)
+    return select(cohort, prepared, chains, decoys, fdr=fdr)
 
 
 def prepare(cohort: Cohort, *, seed: int = 0, threads: int = 1) -> Prepared:
@@ -75,7 +75,7 @@ def prepare(cohort: Cohort, *, seed: int = 0, threads: int = 1) -> Prepared:
     return Prepared(order, removed, len(ancestry), len(factors), *learnt)
 
 
-def run_chain(prepared: Prepared, number: int, *, seed: int = 0) -> Sample:
+def run_chain(prepared: Prepared, number: int, *, seed: int = 0) -> Chain:
     rng = np.random.default_rng([seed, _CHAIN, number])
     variables, pools, limits = prepared.variables, prepared.pools, prepared.limits
     priors = prepared.priors.by_gene(variables, gene_groups(variables, limits.regulators))
@@ -86,32 +86,35 @@ def run_chain(prepared: Prepared, number: int, *, seed: int = 0) -> Sample:
         walk.sample(priors, _SETTLING)
         return walk.sample(priors, _SWEEPS)
 
-    return Sample(pools, np.mean([tally() for _ in range(_STARTS)], axis=0).astype(np.float32))
+    return Chain(np.mean([tally() for _ in range(_STARTS)], axis=0).astype(np.float32))
 
 
-def run_decoy(prepared: Prepared, number: int, *, seed: int = 0, threads: int = 1) -> Sample:
+def run_decoy(prepared: Prepared, number: int, *, seed: int = 0, threads: int = 1) -> Decoy:
     """The same search, with the cohort's priors, where no anchor moves another gene."""
     rng = np.random.default_rng([seed, _DECOY, number])
     with one_blas_thread():
         variables = prepared.variables.shuffled(prepared.removed, rng)
         pilot = Pilot(variables, prepared.limits, rng, threads, prepared.priors)
         pilot.widen_pools(rounds=1)
-    return Sample(pilot.pools, pilot.walk.sample(pilot.gene_priors, _SWEEPS).astype(np.float32))
+    found = pair_evidence(variables, pilot.pools, pilot.walk.sample(pilot.gene_priors, _SWEEPS))
+    found = found[found["probability"] > LIKELY]
+    return Decoy(*(found[name].to_numpy() for name in ("source", "target", "probability")))
 
 
 def select(
     cohort: Cohort,
     prepared: Prepared,
-    chains: Sequence[Sample],
-    decoys: Sequence[Sample],
+    chains: Sequence[Chain],
+    decoys: Sequence[Decoy],
     *,
     fdr: float,
 ) -> CausalNetwork:
-    evidence = pair_evidence(prepared, chains)
+    tally = np.mean([chain.tally for chain in chains], axis=0)
+    evidence = pair_evidence(prepared.variables, prepared.pools, tally)
     judged = judge(cohort, prepared, evidence, decoys, fdr)
     pairs = pair_table(cohort, prepared, judged)
     edges = pairs[pairs["verdict"] == CAUSAL_VERDICT].reset_index(drop=True)
-    return CausalNetwork(pairs, edges, summarise(cohort, prepared, chains, pairs, fdr))
+    return CausalNetwork(pairs, edges, summarise(cohort, prepared, chains, judged.rows, fdr))
 
 
 def _limits(cohort: Cohort, order: np.ndarray) -> Limits:

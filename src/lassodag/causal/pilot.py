@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from lassodag.causal.pools import Pools, closest_pairs
-from lassodag.causal.priors import MEANING, SHARED, GenePriors, Priors, gene_groups
+from lassodag.causal.priors import CAUSAL, MEANING, SHARED, GenePriors, Priors, gene_groups
 from lassodag.causal.sampler.walk import Terms, Walk
 from lassodag.causal.variables import Variables
 from lassodag.cohort.factors import at_most
@@ -78,8 +79,11 @@ class Pilot:
             left = _residuals(
                 variables, terms, np.arange(self.pools.genes), variables.vectors[:0, 0]
             )
-            more = closest_pairs(variables, left, _MORE_PAIRS, self._threads)
-            self._walk_on(self.pools.joined(more), terms)
+            causal = MEANING[terms.kinds] == CAUSAL
+            hubs = 2 * np.log1p(np.bincount(terms.sources[causal], minlength=self.pools.genes))
+            more = closest_pairs(variables, left, hubs, _MORE_PAIRS, self._threads)
+            upstream = _upstream_pairs(terms, self.pools.genes)
+            self._walk_on(self.pools.joined(more).joined(upstream), terms)
             self._sample(_SWEEPS_PER_ROUND)
 
     @property
@@ -89,7 +93,10 @@ class Pilot:
     def _start(self, variables: Variables) -> None:
         self.variables, self._groups = variables, gene_groups(variables, self._limits.regulators)
         levels = np.ascontiguousarray(variables.vectors[:, 0])
-        self._walk_on(closest_pairs(variables, levels, _FIRST_PAIRS, self._threads), None)
+        self._walk_on(
+            closest_pairs(variables, levels, np.zeros(len(levels)), _FIRST_PAIRS, self._threads),
+            None,
+        )
         self.walk.warm_up(self.gene_priors, _WARM_UP)
 
     def _walk_on(self, pools: Pools, terms: Terms | None) -> None:
@@ -104,6 +111,15 @@ class Pilot:
                 self.priors = self.priors.learnt(
                     self._groups, terms.sources, terms.kinds, terms.strengths
                 )
+
+
+def _upstream_pairs(terms: Terms, genes: int) -> Pools:
+    """Each gene with the regulators of its terms. A sibling that stands in for one hides it."""
+    causal = MEANING[terms.kinds] == CAUSAL
+    ends = (terms.sources, terms.targets)
+    first, second = (csr_array((w, ends), (genes, genes)) for w in (causal, np.ones_like(causal)))
+    sources, targets = (a.astype(np.int64) for a in (first @ second).nonzero())
+    return Pools.of(sources[sources != targets], targets[sources != targets], genes)
 
 
 def _widespread(components: np.ndarray, residuals: np.ndarray) -> np.ndarray:

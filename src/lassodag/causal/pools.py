@@ -10,7 +10,7 @@ from lassodag.compiled import kernel
 from lassodag.parallel import map_threads
 
 _BLOCK = 256  # targets whose products with all genes are held at once
-_LEAST_CHI_SQUARE = 7.0
+_LEAST_CHI_SQUARE = 9.0
 
 
 @dataclass(frozen=True)
@@ -49,17 +49,20 @@ class Pools:
         return np.where(np.append(self.keys, -1)[places] == keys, places, -1)
 
 
-def closest_pairs(variables: Variables, residuals: np.ndarray, count: int, threads: int) -> Pools:
+def closest_pairs(
+    variables: Variables, residuals: np.ndarray, head_starts: np.ndarray, count: int, threads: int
+) -> Pools:
     """For each gene's residual, the `count` genes whose level and anchor explain most of it.
 
     Half as many again are chosen by level alone, as one locus can fill the list with its anchors.
+    `head_starts` are added to the genes' chi-squares in the first list.
     """
 
     def best_of_block(first: int) -> np.ndarray:
         products = residuals[first : first + _BLOCK] @ rows.T
         least = _LEAST_CHI_SQUARE / variables.dof
-        both = _largest(products, first, 1.0, least, count)
-        return np.hstack([both, _largest(products, first, 0.0, least, count // 2)])
+        both = _largest(products, first, 1.0, head_starts / variables.dof, least, count)
+        return np.hstack([both, _largest(products, first, 0.0, np.zeros(genes), least, count // 2)])
 
     genes = len(residuals)
     rows = variables.vectors.reshape(2 * genes, -1)
@@ -69,7 +72,12 @@ def closest_pairs(variables: Variables, residuals: np.ndarray, count: int, threa
 
 @kernel()
 def _largest(
-    products: np.ndarray, first: int, anchor_weight: float, least: float, count: int
+    products: np.ndarray,
+    first: int,
+    anchor_weight: float,
+    head_starts: np.ndarray,
+    least: float,
+    count: int,
 ) -> np.ndarray:
     best = np.full((len(products), count), -1)
     scores = np.empty(count)
@@ -77,6 +85,7 @@ def _largest(
         scores[:] = least
         for gene in range(products.shape[1] // 2):
             score = products[row, 2 * gene] ** 2 + anchor_weight * products[row, 2 * gene + 1] ** 2
+            score += head_starts[gene]
             if score > scores[count - 1] and gene != first + row:
                 place = count - 1
                 while place and scores[place - 1] < score:

@@ -32,7 +32,7 @@ _BEYOND_SPREAD, _MEDIATED_SPREAD = 0.3, 0.15  # SD of a slope, as a share of it
 _CHANCE_Z = 4.0  # the best of a gene's variants can come this far with no true effect
 _STRENGTHS = 3 * 1.5 ** np.arange(9)  # t statistics, at the centres of a mixture
 _T = np.arange(100 * STEPS_PER_T) / STEPS_PER_T
-_FLOOR = 0.25  # of the causal terms, below which shared and locus never fall
+_FLOOR = 0.125  # of the causal terms, below which shared and locus never fall
 _CLUMPING = (0.3, 50.0)
 _BARRED, _UNCLEAR, _CLEAR = range(3)
 

@@ -7,26 +7,28 @@ import numpy as np
 import pandas as pd
 
 from lassodag.causal.loci import Locus, open_loci
-from lassodag.causal.priors import CAUSAL, CLEAR_CIS_Z
-from lassodag.causal.stored import Prepared, Sample
+from lassodag.causal.stored import Decoy, Prepared
+from lassodag.causal.variables import CLEAR_CIS_Z
 from lassodag.cohort.model import Cohort
 from lassodag.cohort.neighbors import are_neighbors
 
 VERDICTS = ("causal", "shared cause", "neighbours", "undecided")
 CAUSAL_VERDICT = VERDICTS[0]
 
-_LIKELY = 0.5
+LIKELY = 0.5
+# Times `fdr`. Without it, a long list of sure edges would carry doubtful ones in with it.
+_MOST_DOUBT = 4
 _WORTH_A_ROW = 0.002
 _SURELY_SHARED = 0.8
 
 
 class Judged(NamedTuple):
-    rows: pd.DataFrame  # of the evidence, indexed by entry, with verdict, q and neighbors
+    rows: pd.DataFrame  # of the evidence, indexed by entry, with verdict, q, false_share, neighbors
     loci: list[Locus]
 
 
 def judge(
-    cohort: Cohort, prepared: Prepared, evidence: pd.DataFrame, decoys: Sequence[Sample], fdr: float
+    cohort: Cohort, prepared: Prepared, evidence: pd.DataFrame, decoys: Sequence[Decoy], fdr: float
 ) -> Judged:
     loci = open_loci(evidence, prepared.variables.vectors[:, 1])
     at_open_locus = np.zeros(len(evidence), dtype=bool)
@@ -37,13 +39,14 @@ def judge(
     sources, targets = rows["source"].to_numpy(), rows["target"].to_numpy()
     rows["neighbors"] = are_neighbors(cohort, prepared.order[sources], prepared.order[targets])
 
-    eligible = (rows["probability"] > _LIKELY) & ~rows["neighbors"] & ~at_open_locus[rows.index]
+    eligible = (rows["probability"] > LIKELY) & ~rows["neighbors"] & ~at_open_locus[rows.index]
     found = [_decoy_edges(cohort, prepared, evidence, decoy) for decoy in decoys]
     scores, weights = (np.concatenate(parts) for parts in zip(*found, strict=True))
-    rows["q"] = np.nan
-    rows.loc[eligible, "q"] = q_values(
+    rows["false_share"] = np.nan
+    rows.loc[eligible, "false_share"] = false_shares(
         rows["probability"][eligible].to_numpy(), scores, weights / len(decoys)
     )
+    rows["q"] = np.maximum(rows["false_share"], (1 - rows["probability"]) / _MOST_DOUBT)
 
     # Only an anchor that moves its own gene can show that it does not move another.
     clear = prepared.variables.cis_z > CLEAR_CIS_Z
@@ -55,7 +58,7 @@ def judge(
     return Judged(rows, loci)
 
 
-def q_values(probabilities: np.ndarray, decoys: np.ndarray, weights: np.ndarray) -> np.ndarray:
+def false_shares(probabilities: np.ndarray, decoys: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """For each edge, the least estimated false share of a list that goes down to it or further.
 
     The false edges of a list are those that its own probabilities expect, and besides those the
@@ -75,7 +78,7 @@ def _worth_a_row(evidence: pd.DataFrame, prepared: Prepared) -> np.ndarray:
         evidence["probability"].to_numpy(),
         evidence["probability_reverse"].to_numpy(),
     )
-    linked = forward + reverse + evidence["probability_shared"].to_numpy() >= _LIKELY
+    linked = forward + reverse + evidence["probability_shared"].to_numpy() >= LIKELY
     pools = prepared.pools
     allowed = prepared.limits.allowed(pools)
     wins_tie = (pools.sources < pools.targets) | ~allowed[pools.reverse]
@@ -84,16 +87,15 @@ def _worth_a_row(evidence: pd.DataFrame, prepared: Prepared) -> np.ndarray:
 
 
 def _decoy_edges(
-    cohort: Cohort, prepared: Prepared, evidence: pd.DataFrame, decoy: Sample
+    cohort: Cohort, prepared: Prepared, evidence: pd.DataFrame, decoy: Decoy
 ) -> tuple[np.ndarray, np.ndarray]:
     """Their probabilities and weights.
 
     In a decoy every link is a shared cause, also those that are causal in the cohort and so cannot
     be false there. A decoy edge therefore counts by the chance that the cohort lacks that link.
     """
-    likely = np.flatnonzero(decoy.tally[:, CAUSAL] > _LIKELY)
-    sources, targets = decoy.pools.sources[likely], decoy.pools.targets[likely]
+    sources, targets = decoy.sources, decoy.targets
     either = evidence["probability"] + evidence["probability_reverse"]
     real = np.append(either, 0)[prepared.pools.find(sources, targets)]
     near = are_neighbors(cohort, prepared.order[sources], prepared.order[targets])
-    return decoy.tally[likely, CAUSAL].astype(float), np.maximum(1 - real, 0) * ~near
+    return decoy.probabilities, np.maximum(1 - real, 0) * ~near

@@ -50,19 +50,28 @@ _PARTS = {"variables": Variables, "limits": Limits, "pools": Pools, "priors": Pr
 
 
 @dataclass(frozen=True)
-class Sample:
-    """The mean tally of a chain or a decoy, with a row for each entry of its pools."""
-
-    pools: Pools
-    tally: np.ndarray
+class Chain:
+    tally: np.ndarray  # its mean, with a row for each entry of the prepared pools
 
     def save(self, path: str | Path) -> None:
-        pools = self.pools
-        save_arrays(path, "causal_sample", keys=pools.keys, genes=pools.genes, tally=self.tally)
+        save_arrays(path, "causal_chain", **vars(self))
 
     @classmethod
-    def load(cls, path: str | Path) -> "Sample":
-        arrays = load_arrays(path, "causal_sample")
-        genes = int(arrays["genes"])
-        targets, sources = np.divmod(arrays["keys"], genes)
-        return cls(Pools(sources, targets, genes), arrays["tally"])
+    def load(cls, path: str | Path) -> "Chain":
+        return cls(**load_arrays(path, "causal_chain"))
+
+
+@dataclass(frozen=True)
+class Decoy:
+    """The edges that a decoy run finds likelier than not."""
+
+    sources: np.ndarray
+    targets: np.ndarray
+    probabilities: np.ndarray
+
+    def save(self, path: str | Path) -> None:
+        save_arrays(path, "causal_decoy", **vars(self))
+
+    @classmethod
+    def load(cls, path: str | Path) -> "Decoy":
+        return cls(**load_arrays(path, "causal_decoy"))

@@ -8,7 +8,7 @@ import pandas as pd
 
 from lassodag.causal.priors import CAUSAL
 from lassodag.causal.selection import CAUSAL_VERDICT, VERDICTS
-from lassodag.causal.stored import Prepared, Sample
+from lassodag.causal.stored import Chain, Prepared
 from lassodag.cohort.model import Cohort
 from lassodag.phrases import counted
 
@@ -20,14 +20,14 @@ _FEWEST_DISPUTED = 3
 
 
 def summarise(
-    cohort: Cohort, prepared: Prepared, chains: Sequence[Sample], pairs: pd.DataFrame, fdr: float
+    cohort: Cohort, prepared: Prepared, chains: Sequence[Chain], pairs: pd.DataFrame, fdr: float
 ) -> dict[str, Any]:
     edges = pairs[pairs["verdict"] == CAUSAL_VERDICT]
     cis_z = prepared.variables.cis_z[prepared.limits.regulators]
     return {
         "fdr": fdr,
         "edges": len(edges),
-        "estimated_fdr": float(edges["q"].max()) if len(edges) else None,
+        "estimated_fdr": float(edges["false_share"].max()) if len(edges) else None,
         "threshold": float(edges["probability"].min()) if len(edges) else None,
         "verdicts": {name: int((pairs["verdict"] == name).sum()) for name in VERDICTS},
         "genes": len(cohort.genes),
@@ -41,7 +41,7 @@ def summarise(
     }
 
 
-def disagreement(chains: Sequence[Sample]) -> list[str]:
+def disagreement(chains: Sequence[Chain]) -> list[str]:
     """A warning if one half of the chains doubts many of the edges that the other is sure of."""
     halves = [np.mean([chain.tally[:, CAUSAL] for chain in chains[k::2]], axis=0) for k in (0, 1)]
     sure = np.maximum(*halves) >= 0.9
@@ -89,7 +89,7 @@ def _found(edges: pd.DataFrame, fdr: float) -> list[str]:
             f"No edge is causal at a false discovery rate of {100 * fdr:g}%. That is a result: "
             "the anchors of this cohort do not single out any gene as the cause of another."
         ]
-    rate = edges["q"].max()
+    rate = edges["false_share"].max()
     shown = f"{rate:.1%}" if rate >= 0.001 else "under 0.1%"
     return [
         f"{counted(len(edges), 'edge')} {'is' if len(edges) == 1 else 'are'} causal at a false "

@@ -22,6 +22,7 @@ _RIDGE = 1e-3  # keeps identical anchors apart
 
 # Counting references to a tuple's arrays would take longer than the arithmetic.
 inner_kernel = kernel(fastmath=True, _nrt=False)
+inlined_kernel = kernel(fastmath=True, _nrt=False, forceinline=True)  # as would passing them
 
 
 class Models(NamedTuple):
@@ -79,7 +80,7 @@ def empty_models(variables: Variables, pools: Pools, allowed: np.ndarray) -> Mod
     )
 
 
-@inner_kernel
+@inlined_kernel
 def _four_products(vectors: np.ndarray, i: int, j: int) -> tuple[float, float, float, float]:
     uu = ug = gu = gg = np.float32(0)
     for sample in range(vectors.shape[2]):
@@ -118,7 +119,7 @@ def add_term(models: Models, entry: int, kind: int, on_u: float, on_g: float, t:
         _take_products(models, entry)
 
 
-@inner_kernel
+@inlined_kernel
 def drop_term(models: Models, entry: int) -> None:
     source, target, kind = models.sources[entry], models.targets[entry], models.kinds[entry]
     models.sizes[target] -= 1

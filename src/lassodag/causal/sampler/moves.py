@@ -10,6 +10,7 @@ from lassodag.causal.sampler.models import (
     Models,
     add_term,
     drop_term,
+    inlined_kernel,
     inner_kernel,
     refit,
 )
@@ -30,12 +31,12 @@ EFFECT, EFFECT_SQUARED, ANCHOR_Z = range(3, 6)
 TALLIES = 6
 
 _EXCHANGES = 2  # for each gene in a sweep
+_LEAST_LOG_ODDS = -2.5  # of a bound, which the odds fall short of some tenfold
+_OUTCLASSED = 6.0  # log odds behind the term that a rival would replace
 
 
 @kernel()
-def sweep(
-    models: Models, priors: GenePriors, heat: float, depth: int, seed: int, tally: np.ndarray
-) -> None:
+def sweep(models: Models, priors: GenePriors, heat: float, seed: int, tally: np.ndarray) -> None:
     """Adds each entry's conditional probabilities to `tally`. `heat` tempers the likelihood."""
     np.random.seed(seed)  # noqa: NPY002  (numba's generator, which is the thread's own)
     order = np.argsort(np.array([_uniform() for _ in models.sizes]))
@@ -45,7 +46,6 @@ def sweep(
         models,
         priors,
         heat,
-        depth,
         order,
         odds,
         weights,
@@ -58,7 +58,6 @@ def _visit_genes(
     models: Models,
     priors: GenePriors,
     heat: float,
-    depth: int,
     order: np.ndarray,
     odds: np.ndarray,
     weights: np.ndarray,
@@ -67,10 +66,10 @@ def _visit_genes(
     for target in order:
         for entry in range(models.starts[target], models.starts[target + 1]):
             if models.sources[entry] < target:
-                _draw_pair(models, priors, entry, heat, depth, odds, weights, tally)
+                _draw_pair(models, priors, entry, heat, odds, weights, tally)
         for _ in range(min(models.sizes[target], _EXCHANGES)):
             if models.sizes[target]:
-                _exchange(models, priors, target, heat, depth, odds, weights)
+                _exchange(models, priors, target, heat, odds, weights)
 
 
 @inner_kernel
@@ -78,9 +77,12 @@ def _uniform() -> float:
     return np.random.random()  # noqa: NPY002
 
 
-@inner_kernel
-def _descends(models: Models, gene: int, ancestor: int, depth: int) -> bool:
-    """Whether the ancestor's level reaches the gene through at most `depth` (up to 3) terms."""
+@inlined_kernel
+def _descends(models: Models, gene: int, ancestor: int) -> bool:
+    """Whether the ancestor's level reaches the gene through one term or two.
+
+    A cycle of two or three would count one correlation twice. Longer ones are allowed.
+    """
     terms, sizes, kinds, sources = models.terms, models.sizes, models.kinds, models.sources
     for a in range(sizes[gene]):
         if kinds[terms[gene, a]] == LOCUS_TERM:
@@ -88,29 +90,22 @@ def _descends(models: Models, gene: int, ancestor: int, depth: int) -> bool:
         parent = sources[terms[gene, a]]
         if parent == ancestor:
             return True
-        for b in range(sizes[parent] if depth > 1 else 0):
-            if kinds[terms[parent, b]] == LOCUS_TERM:
-                continue
-            grandparent = sources[terms[parent, b]]
-            if grandparent == ancestor:
+        for b in range(sizes[parent]):
+            if sources[terms[parent, b]] == ancestor and kinds[terms[parent, b]] != LOCUS_TERM:
                 return True
-            for c in range(sizes[grandparent] if depth > 2 else 0):
-                term = terms[grandparent, c]
-                if sources[term] == ancestor and kinds[term] != LOCUS_TERM:
-                    return True
     return False
 
 
 @inner_kernel
 def _weigh(
-    models: Models, priors: GenePriors, entry: int, heat: float, depth: int, odds: np.ndarray
+    models: Models, priors: GenePriors, entry: int, heat: float, odds: np.ndarray
 ) -> tuple[float, float]:
     """The log odds of a term with the source's level in it, and of its locus alone."""
     unit = term_odds(models, priors, entry, heat, odds)
     with_level = 0.0
     for kind in range(LOCUS_TERM):
         with_level += odds[ODDS, kind]
-    if with_level == 0 or _descends(models, models.sources[entry], models.targets[entry], depth):
+    if with_level == 0 or _descends(models, models.sources[entry], models.targets[entry]):
         level = NO_TERM
     else:
         level = unit + np.log(with_level)
@@ -132,13 +127,12 @@ def _add_drawn(models: Models, entry: int, odds: np.ndarray, with_level: bool) -
     add_term(models, entry, kind, on_u, on_g, odds[STRENGTH, kind])
 
 
-@inner_kernel
+@inlined_kernel
 def _draw_pair(
     models: Models,
     priors: GenePriors,
     forward: int,
     heat: float,
-    depth: int,
     odds: np.ndarray,
     weights: np.ndarray,
     tally: np.ndarray,
@@ -150,13 +144,16 @@ def _draw_pair(
             drop_term(models, entry)
         if models.stale[models.targets[entry]]:
             refit(models, models.targets[entry])
-    entertained = (is_entertained(models, entries[0]), is_entertained(models, entries[1]))
+    entertained = (
+        is_entertained(models, priors, entries[0], heat, _LEAST_LOG_ODDS),
+        is_entertained(models, priors, entries[1], heat, _LEAST_LOG_ODDS),
+    )
     if not (entertained[0] or entertained[1]):
         return
     for side in range(2):
         level = locus = NO_TERM
         if entertained[side]:
-            level, locus = _weigh(models, priors, entries[side], heat, depth, odds[side])
+            level, locus = _weigh(models, priors, entries[side], heat, odds[side])
         without_level = max(locus, 0.0) + np.log1p(np.exp(-abs(locus)))
         weights[side, 0], weights[side, 1] = level - without_level, np.exp(locus - without_level)
     top = max(weights[0, 0], weights[1, 0], 0.0)
@@ -172,7 +169,7 @@ def _draw_pair(
                 _add_drawn(models, entry, odds[side], side == chosen)
 
 
-@inner_kernel
+@inlined_kernel
 def _record(
     models: Models, entry: int, level: float, locus: float, odds: np.ndarray, tally: np.ndarray
 ) -> None:
@@ -194,19 +191,20 @@ def _exchange(
     priors: GenePriors,
     target: int,
     heat: float,
-    depth: int,
     odds: np.ndarray,
     weights: np.ndarray,
 ) -> None:
     """Draw one of the target's terms again from the whole pool, so that linked genes compete."""
-    drop_term(models, models.terms[target, int(_uniform() * models.sizes[target])])
+    dropped = models.terms[target, int(_uniform() * models.sizes[target])]
+    drop_term(models, dropped)
     refit(models, target)
+    least = max(max(_weigh(models, priors, dropped, heat, odds[0])) - _OUTCLASSED, _LEAST_LOG_ODDS)
     first, size = models.starts[target], models.starts[target + 1] - models.starts[target]
     top = NO_TERM
     for place in range(size):
         entry, level, locus = first + place, NO_TERM, NO_TERM
-        if models.kinds[entry] == ABSENT and is_entertained(models, entry):
-            level, locus = _weigh(models, priors, entry, heat, depth, odds[place])
+        if models.kinds[entry] == ABSENT and is_entertained(models, priors, entry, heat, least):
+            level, locus = _weigh(models, priors, entry, heat, odds[place])
         weights[place, 0], weights[place, 1], top = level, locus, max(top, level, locus)
     if top == NO_TERM:
         return

@@ -3,16 +3,16 @@
 import numpy as np
 
 from lassodag.causal.priors import CAUSAL, KINDS, LOCUS_TERM, MEANING, STEPS_PER_T, GenePriors
-from lassodag.causal.sampler.models import GG, GY, MAX_TERMS, UG, UU, UY, Models, inner_kernel
+from lassodag.causal.sampler.models import GG, GY, MAX_TERMS, UG, UU, UY, Models, inlined_kernel
 
 ODDS, ON_U, ON_G, STRENGTH = range(4)
 NO_TERM = -1e30
 
 _LEAST_CHI_SQUARE = 6.0  # a term that explains less is not entertained
-_NEGLIGIBLE = 60.0  # chi-square short of the best slope's
+_NEGLIGIBLE = 40.0  # chi-square short of the best slope's
 
 
-@inner_kernel
+@inlined_kernel
 def free_fit(models: Models, entry: int) -> tuple[float, float, float, float]:
     """The coefficients of u and g, the variance that they explain, and their determinant."""
     given = models.given
@@ -23,15 +23,23 @@ def free_fit(models: Models, entry: int) -> tuple[float, float, float, float]:
     return on_u, on_g, on_u * given[UY, entry] + on_g * given[GY, entry], determinant
 
 
-@inner_kernel
-def is_entertained(models: Models, entry: int) -> bool:
-    target = models.targets[entry]
-    explained = free_fit(models, entry)[2]
-    enough = explained * models.dof > _LEAST_CHI_SQUARE * models.unexplained[target]
-    return enough and models.sizes[target] < MAX_TERMS
+@inlined_kernel
+def is_entertained(
+    models: Models, priors: GenePriors, entry: int, heat: float, least: float
+) -> bool:
+    """Whether a quick bound on the log odds of any term reaches `least`."""
+    source, target = models.sources[entry], models.targets[entry]
+    explained, total = free_fit(models, entry)[2], models.unexplained[target]
+    if explained * models.dof < _LEAST_CHI_SQUARE * total or models.sizes[target] == MAX_TERMS:
+        return False
+    prior = 0.0
+    for meaning in range(3):
+        has = models.meaning_counts[source, meaning]
+        prior += priors.rates[source, meaning] * (priors.clumping[meaning] + has)
+    return heat * models.dof / 2 * explained / max(total - explained, 1e-6) + np.log(prior) > least
 
 
-@inner_kernel
+@inlined_kernel
 def term_odds(
     models: Models, priors: GenePriors, entry: int, heat: float, out: np.ndarray
 ) -> float:

@@ -12,7 +12,9 @@ from lassodag.causal.variables import Variables
 from lassodag.compiled import kernel
 
 _FIRST_HEAT = 0.25
-DEPTH = 2
+# No regression is exact, and a large cohort would take its small faults for edges. Evidence is
+# tempered as if each partial correlation had an error of this size besides that of sampling.
+_MISFIT = 0.02
 
 
 class Terms(NamedTuple):
@@ -54,7 +56,13 @@ class Walk:
     def _run(self, priors: GenePriors, heats: np.ndarray) -> np.ndarray:
         tally = np.zeros((len(self._models.sources), TALLIES))
         for heat in heats:
-            sweep(self._models, priors, heat, DEPTH, int(self._rng.integers(2**32)), tally)
+            sweep(
+                self._models,
+                priors,
+                heat / (1 + self._models.dof * _MISFIT**2),
+                int(self._rng.integers(2**32)),
+                tally,
+            )
         return tally
 
 
