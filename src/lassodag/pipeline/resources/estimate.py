@@ -1,6 +1,7 @@
 """Time, memory and disk for a cohort, said before the heavy steps start."""
 
 import shutil
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -58,7 +59,8 @@ def estimate(part: str, cohort: Shape, config: Config) -> Estimate:
         steps.append(paper_costs.null_seeds(config["paper"]["null_seeds"])(low))
         steps.append(paper_costs.simulated(config["paper"]["simulated_targets"])(high))
     else:
-        others = [costs.start_up, costs.order, costs.direct, costs.edges, costs.report]
+        others: list[Callable[[Shape], costs.Cost]] = [costs.start_up, costs.order, costs.direct]
+        others += [costs.edges, costs.report]
         if config["fdr"] > _USUAL_FDR:
             others.append(costs.selection(config["fdr"], config["evidence"]))
         others += [costs.refinement] if config["order"] == "refined" else []
