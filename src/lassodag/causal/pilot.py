@@ -64,7 +64,7 @@ class Pilot:
             self._sample(_SWEEPS_PER_ROUND // 2)
             terms = self.walk.terms
             causes = Terms(*(column[MEANING[terms.kinds] != SHARED] for column in terms))
-            left = _residuals(whole, causes, genes, factors).astype(float)
+            left = _fits(whole, causes, genes, factors)[0].astype(float)
             found = _widespread(clear_components(left, whole.dof, _ABOVE_NOISE), left)
             if not len(found):
                 break
@@ -76,9 +76,10 @@ class Pilot:
         """Add the pairs that show only once a gene's other terms are fitted."""
         for _ in range(rounds):
             terms, variables = self.walk.terms, self.variables
-            left = _residuals(
+            left, cis_t = _fits(
                 variables, terms, np.arange(self.pools.genes), variables.vectors[:0, 0]
             )
+            self.variables = variables.with_cis_fits(cis_t)
             causal = MEANING[terms.kinds] == CAUSAL
             hubs = 2 * np.log1p(np.bincount(terms.sources[causal], minlength=self.pools.genes))
             more = closest_pairs(variables, left, hubs, _MORE_PAIRS, self._threads)
@@ -90,8 +91,12 @@ class Pilot:
     def gene_priors(self) -> GenePriors:
         return self.priors.by_gene(self.variables, self._groups)
 
+    @property
+    def _groups(self) -> np.ndarray:
+        return gene_groups(self.variables, self._limits.regulators)
+
     def _start(self, variables: Variables) -> None:
-        self.variables, self._groups = variables, gene_groups(variables, self._limits.regulators)
+        self.variables = variables
         levels = np.ascontiguousarray(variables.vectors[:, 0])
         self._walk_on(
             closest_pairs(variables, levels, np.zeros(len(levels)), _FIRST_PAIRS, self._threads),
@@ -129,18 +134,24 @@ def _widespread(components: np.ndarray, residuals: np.ndarray) -> np.ndarray:
     return components[wide].astype(np.float32)
 
 
-def _residuals(
+def _fits(
     variables: Variables, terms: Terms, genes: np.ndarray, factors: np.ndarray
-) -> np.ndarray:
-    """Unit rows: each gene's level less its terms. `factors` are fitted too, but left in."""
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each gene's level less its terms, as a unit row, and the t of its anchor beside them.
+
+    `factors` are fitted too, but left in.
+    """
     vectors = variables.vectors
-    left = vectors[genes, 0]
+    left, cis, inflation = vectors[genes, 0], variables.cis_slope[genes], np.ones(len(genes))
     firsts, lasts = (np.searchsorted(terms.targets, genes, side) for side in ("left", "right"))
     for row in np.flatnonzero(lasts > firsts):
         own = slice(firsts[row], lasts[row])
         columns = (terms.columns[own, None] @ vectors[terms.sources[own]])[:, 0]
         design = np.concatenate([columns, vectors[genes[row], 1:]])
         apart = design - (design @ factors.T) @ factors if len(factors) else design
-        gram = apart @ apart.T + 1e-3 * np.eye(len(design), dtype=np.float32)
-        left[row] -= np.linalg.solve(gram, apart @ left[row]) @ design
-    return left / np.maximum(np.linalg.norm(left, axis=1, keepdims=True), 1e-6)
+        inverse = np.linalg.inv(apart @ apart.T + 1e-3 * np.eye(len(design), dtype=np.float32))
+        coefficients = inverse @ (apart @ left[row])
+        left[row] -= coefficients @ design
+        cis[row], inflation[row] = cis[row] + coefficients[-1], inverse[-1, -1]
+    lengths = np.maximum(np.linalg.norm(left, axis=1), 1e-6)
+    return left / lengths[:, None], cis / lengths * np.sqrt(variables.dof / inflation)

@@ -92,7 +92,7 @@ class Priors:
         variances[:, SHARED_TERM] = variances[:, BY_CHANCE] = 1 / variables.dof
 
         terms = self.terms[groups]
-        chance = expit((_CHANCE_Z**2 - variables.cis_z**2) / 2) / 2
+        chance = expit((_CHANCE_Z**2 - variables.cis_evidence**2) / 2) / 2
         chance = np.where(anchored & (chance > 1e-6), chance, 0)
         shared = terms[:, SHARED_TERM] + terms[:, BY_CHANCE]
         terms[:, SHARED_TERM], terms[:, BY_CHANCE] = shared * (1 - chance), shared * chance
@@ -107,7 +107,7 @@ class Priors:
 
 
 def gene_groups(variables: Variables, may_regulate: np.ndarray) -> np.ndarray:
-    by_cis = np.where(variables.cis_z > CLEAR_CIS_Z, _CLEAR, _UNCLEAR)
+    by_cis = np.where(variables.cis_evidence > CLEAR_CIS_Z, _CLEAR, _UNCLEAR)
     return np.where(may_regulate & variables.anchored, by_cis, _BARRED)
 
 

@@ -1,11 +1,12 @@
 """What the model sees of a cohort: each gene's anchor, and its expression less that anchor."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 CLEAR_CIS_Z = 3.5
 
+_VISIBLE_CIS_Z = 2.0  # an anchor that hardly moves its gene cannot move a target through it
 _NOTHING_LEFT = 1e-6
 
 
@@ -18,6 +19,7 @@ class Variables:
     vectors: np.ndarray
     cis: np.ndarray  # the correlation of each gene with its anchor as it was coded
     dof: int
+    cis_evidence: np.ndarray  # `cis_z`, or more where it is clearer beside the gene's regulators
 
     @classmethod
     def of(cls, expression: np.ndarray, anchors: np.ndarray, dof: int) -> "Variables":
@@ -27,7 +29,7 @@ class Variables:
         vectors = np.empty((len(cis), 2, expression.shape[1]), np.float32)
         vectors[:, 0] = _unit_rows(expression - cis[:, None] * anchors)
         vectors[:, 1] = np.where(cis[:, None] < 0, -anchors, anchors)
-        return cls(vectors, cis.astype(float), dof)
+        return cls(vectors, cis.astype(float), dof, _z(cis.astype(float), dof))
 
     @property
     def anchored(self) -> np.ndarray:
@@ -40,7 +42,13 @@ class Variables:
 
     @property
     def cis_z(self) -> np.ndarray:
-        return np.sqrt(-self.dof * np.log1p(-(self.cis**2)))
+        return _z(self.cis, self.dof)
+
+    def with_cis_fits(self, t: np.ndarray) -> "Variables":
+        """Given each anchor's t in its gene's whole model, where less noise may hide it."""
+        fitted = _z(np.maximum(t, 0) / np.sqrt(t**2 + self.dof), self.dof)
+        evidence = np.where(self.cis_z > _VISIBLE_CIS_Z, np.maximum(self.cis_z, fitted), self.cis_z)
+        return replace(self, cis_evidence=evidence)
 
     def without(self, factors: np.ndarray) -> "Variables":
         """With orthonormal rows regressed out of expression and anchors alike."""
@@ -72,6 +80,10 @@ def canonical_order(expression: np.ndarray, genotypes: np.ndarray) -> np.ndarray
         for levels, calls in zip(expression.T, genotypes.T, strict=True)
     ]
     return np.array(sorted(range(len(keys)), key=keys.__getitem__))
+
+
+def _z(correlation: np.ndarray, dof: int) -> np.ndarray:
+    return np.sqrt(-dof * np.log1p(-(correlation**2)))
 
 
 def _unit_rows(rows: np.ndarray) -> np.ndarray:
