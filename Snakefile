@@ -11,6 +11,7 @@ include: "workflow/rules/cohort.smk"
 include: "workflow/rules/order.smk"
 include: "workflow/rules/lasso.smk"
 include: "workflow/rules/network.smk"
+include: "workflow/rules/causal.smk"
 include: "workflow/rules/paper.smk"
 include: "workflow/rules/validation.smk"
 include: "workflow/rules/report.smk"
@@ -20,7 +21,7 @@ report: "workflow/captions/workflow.rst"
 
 
 rule all:
-    """The network, and every figure and table of the paper."""
+    """The network, the causal edges if there are genotypes, and every figure and table of the paper."""
     default_target: True
     input:
         PARTS.files_of_all(),
@@ -31,6 +32,13 @@ rule network:
     """The network and its report."""
     input:
         NETWORK_FILES,
+        REPORT,
+
+
+rule causal:
+    """The causal edges, with their estimated error rate, and the report."""
+    input:
+        CAUSAL_FILES,
         REPORT,
 
 

@@ -136,6 +136,28 @@ def test_there_is_a_job_for_each_gene_and_none_leaves_a_trace(project):
     assert f"The results are in {project.results}" in project.terminal
 
 
+def test_the_causal_files_are_those_of_the_notebook_function(project):
+    anchors = project.genotypes.set_axis(project.expression.columns, axis=1)
+    expected = lassodag.infer_causal(project.expression, anchors)
+    text = ["regulator", "target", "verdict", "locus", "candidates"]
+    pairs, edges = (
+        read_table(project.results / "causal" / name, text) for name in ("pairs.tsv", "edges.tsv")
+    )
+    pd.testing.assert_frame_equal(
+        pairs.drop(columns="locus"), expected.drop(columns="locus"), check_dtype=False
+    )
+    kept = set(zip(edges.regulator, edges.target, strict=True))
+    assert len(kept & project.true_edges) > max(30, 0.9 * len(kept))
+    assert set(nx.read_graphml(project.results / "causal" / "network.graphml").edges) == kept
+    assert project.provenance("causal")["causal"] == expected.attrs["summary"]
+
+
+def test_causal_edges_need_no_order_and_no_lasso_job(project):
+    project.configure(**SETTINGS, seed=1)
+    steps = {f"causal_{step}" for step in ("model", "chain", "decoy", "edges", "provenance")}
+    assert project.planned("causal") == steps | {"report", "causal"}
+
+
 def test_a_second_run_does_nothing(project):
     assert "Nothing to be done" in project.run("all", "validation")
 
@@ -146,6 +168,8 @@ def test_the_fdr_and_a_figures_setting_rerun_no_lasso_job(project):
         "select_edges",
         "edges",
         "provenance",
+        "causal_edges",
+        "causal_provenance",
         "paper_figures",
         "report",
         "all",

@@ -45,7 +45,7 @@ checkpoint plan:
     input:
         rules.cohort.output.summary,
     output:
-        f"{STORE}/plan.{{part,network|paper}}.json",
+        f"{STORE}/plan.{{part,network|causal|paper}}.json",
     log:
         f"{LOGS}/plan.{{part}}.log",
     priority: 100

@@ -19,7 +19,7 @@ properties:
     exclusiveMinimum: 0
     exclusiveMaximum: 1
     default: 0.05
-    description: The false discovery rate at which edges are kept. Changing it reruns no lasso job.
+    description: The false discovery rate at which edges are kept. Changing it reruns no lasso job and no causal chain.
   order:
     enum: [findr, refined]
     default: findr
@@ -40,7 +40,7 @@ properties:
     type: integer
     minimum: 0
     default: 0
-    description: Seeds the refined order, the null datasets, the permutations and the simulations.
+    description: Seeds the refined order, the causal edges, the null datasets, the permutations and the simulations.
   genes_per_job:
     type: [integer, string]
     minimum: 1

@@ -16,7 +16,7 @@ import pandas as pd
 from lassodag.causal.ancestry import ancestry_rows
 from lassodag.causal.evidence import pair_evidence
 from lassodag.causal.pilot import Limits, Pilot
-from lassodag.causal.priors import gene_groups
+from lassodag.causal.priors import Priors, gene_groups
 from lassodag.causal.runs import CHAINS, DECOYS
 from lassodag.causal.sampler.walk import Walk
 from lassodag.causal.selection import CAUSAL_VERDICT, LIKELY, judge
@@ -25,6 +25,7 @@ from lassodag.causal.summary import summarise
 from lassodag.causal.tables import pair_table
 from lassodag.causal.variables import Variables, canonical_order
 from lassodag.cohort.model import Cohort
+from lassodag.cohort.neighbors import are_neighbors
 from lassodag.errors import InputError
 from lassodag.parallel import map_threads, one_blas_thread
 
@@ -49,13 +50,17 @@ def causal_network(cohort: Cohort, *, fdr: float, seed: int = 0, threads: int = 
 
 def prepare(cohort: Cohort, *, seed: int = 0, threads: int = 1) -> Prepared:
     """Remove covariates, ancestry and hidden factors; choose the pairs; learn the priors."""
-    if cohort.genotypes is None or not cohort.anchored.any():
+    if cohort.genotypes is None:
         raise InputError(
-            "Causal edges rest on anchors, and no gene of this cohort has one. Give genotypes "
-            "with a variant for each gene."
+            "Causal edges rest on each gene's anchor, and this cohort has no anchors. Give "
+            "genotypes. Beside cohort.gene_order or cohort.prior, they need cohort.eqtls too."
         )
     order = canonical_order(cohort.expression, cohort.genotypes)
     genotypes, samples = cohort.genotypes[:, order], len(cohort.samples)
+
+    def neighbors(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        return are_neighbors(cohort, order[first], order[second])
+
     with one_blas_thread():
         expression, anchors = (
             np.ascontiguousarray(cohort.without_covariates(columns).T, np.float32)
@@ -67,7 +72,9 @@ def prepare(cohort: Cohort, *, seed: int = 0, threads: int = 1) -> Prepared:
             ancestry = ancestry_rows(genotypes, cohort.basis, variables)
         limits = _limits(cohort, order)
         rng = np.random.default_rng([seed, _PILOT])
-        pilot = Pilot(variables.without(ancestry), limits, rng, threads)
+        pilot = Pilot(
+            variables.without(ancestry), limits, Priors.initial(), rng, threads, neighbors
+        )
         factors = pilot.remove_factors()
         pilot.widen_pools()
     removed = np.vstack([cohort.basis.T, ancestry, factors])
@@ -94,7 +101,7 @@ def run_decoy(prepared: Prepared, number: int, *, seed: int = 0, threads: int = 
     rng = np.random.default_rng([seed, _DECOY, number])
     with one_blas_thread():
         variables = prepared.variables.shuffled(prepared.removed, rng)
-        pilot = Pilot(variables, prepared.limits, rng, threads, prepared.priors)
+        pilot = Pilot(variables, prepared.limits, prepared.priors, rng, threads)
         pilot.widen_pools(rounds=1)
     found = pair_evidence(variables, pilot.pools, pilot.walk.sample(pilot.gene_priors, _SWEEPS))
     found = found[found["probability"] > LIKELY]

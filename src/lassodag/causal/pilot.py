@@ -1,5 +1,6 @@
 """A first chain, which finds the hidden factors, the pairs worth sampling, and the priors."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,7 +18,7 @@ _WARM_UP = 8
 _ROUNDS, _SWEEPS_PER_ROUND = 3, 8
 _FACTOR_ROUNDS = 2
 _FEWEST_GENES, _MOST_GENES = 200, 4000  # for hidden factors
-_ABOVE_NOISE = 1.3
+_ABOVE_NOISE, _JUST_ABOVE_NOISE = 1.3, 1.1
 _LEAST_MEDIAN = 0.36  # squared loading, over the mean; 0.45 if loadings are normal
 
 
@@ -36,18 +37,22 @@ class Limits:
 
 
 class Pilot:
-    """Without `priors` it learns them. A decoy is given the cohort's."""
+    """Given `neighbors`, it learns from all other pairs. A decoy keeps the cohort's priors.
+
+    Neighbours share variants, which would make causal terms seem common.
+    """
 
     def __init__(
         self,
         variables: Variables,
         limits: Limits,
+        priors: Priors,
         rng: np.random.Generator,
         threads: int,
-        priors: Priors | None = None,
+        neighbors: Callable[[np.ndarray, np.ndarray], np.ndarray] | None = None,
     ) -> None:
         self._limits, self._rng, self._threads = limits, rng, threads
-        self._learns, self.priors = priors is None, priors or Priors.initial()
+        self.priors, self._neighbors = priors, neighbors
         self._start(variables)
 
     def remove_factors(self) -> np.ndarray:
@@ -63,6 +68,8 @@ class Pilot:
         for _ in range(_FACTOR_ROUNDS):
             self._sample(_SWEEPS_PER_ROUND // 2)
             terms = self.walk.terms
+            if not (len(factors) or _outlasts_terms(whole, terms, genes)):
+                break
             causes = Terms(*(column[MEANING[terms.kinds] != SHARED] for column in terms))
             left = _fits(whole, causes, genes, factors)[0].astype(float)
             found = _widespread(clear_components(left, whole.dof, _ABOVE_NOISE), left)
@@ -111,11 +118,10 @@ class Pilot:
     def _sample(self, sweeps: int) -> None:
         for _ in range(sweeps):
             self.walk.sample(self.gene_priors, 1)
-            if self._learns:
-                terms = self.walk.terms
-                self.priors = self.priors.learnt(
-                    self._groups, terms.sources, terms.kinds, terms.strengths
-                )
+            if self._neighbors:
+                sources, targets, kinds, _, t = self.walk.terms
+                far = ~self._neighbors(sources, targets)
+                self.priors = self.priors.learnt(self._groups, sources[far], kinds[far], t[far])
 
 
 def _upstream_pairs(terms: Terms, genes: int) -> Pools:
@@ -125,6 +131,12 @@ def _upstream_pairs(terms: Terms, genes: int) -> Pools:
     first, second = (csr_array((w, ends), (genes, genes)) for w in (causal, np.ones_like(causal)))
     sources, targets = (a.astype(np.int64) for a in (first @ second).nonzero())
     return Pools.of(sources[sources != targets], targets[sources != targets], genes)
+
+
+def _outlasts_terms(variables: Variables, terms: Terms, genes: np.ndarray) -> bool:
+    """A few terms a gene explain a network, even one of unknown directions, but not a factor."""
+    left = _fits(variables, terms, genes, variables.vectors[:0, 0])[0].astype(float)
+    return len(_widespread(clear_components(left, variables.dof, _JUST_ABOVE_NOISE), left)) > 0
 
 
 def _widespread(components: np.ndarray, residuals: np.ndarray) -> np.ndarray:

@@ -14,7 +14,8 @@ from lassodag.datasets.linear import Simulation
 from lassodag.errors import InputError
 
 _WEIGHTS = (0.3, 0.7)
-_POPULATION_SHIFT_SD = 0.3  # of a gene's mean in either population, beyond its cis effect
+_SHIFT_SD = 0.3  # of a gene, by its population or a covariate
+_ANCHORS_PER_COVARIATE = 3
 
 
 def real_background(
@@ -25,12 +26,14 @@ def real_background(
     fst: float = 0.0,
     best_of: int = 1,
     without_cis: float = 0.5,
+    covariates: int = 0,
 ) -> Simulation:
     """`cohort` with shuffled anchors and `edges` planted edges, which may be 0.
 
     With `fst`, the samples come from two populations that differ by that much in their anchors,
     and also in expression. With `best_of`, each anchor is the best of that many variants on these
-    very samples, and a share `without_cis` of the genes have no true cis effect to find.
+    very samples, and a share `without_cis` of the genes have no true cis effect to find. Each of
+    the measured `covariates` goes with a few anchors and moves every gene.
     """
     if cohort.genotypes is None:
         raise InputError("A real background needs a cohort with genotypes.")
@@ -43,7 +46,12 @@ def real_background(
     if fst:
         population = rng.permutation(samples) % 2
         genotypes = _two_populations(genotypes, population, fst, rng)
-        levels += np.outer(2 * population - 1, rng.normal(0, _POPULATION_SHIFT_SD, genes))
+        levels += np.outer(2 * population - 1, rng.normal(0, _SHIFT_SD, genes))
+    if covariates:
+        drivers = rng.choice(genes, (_ANCHORS_PER_COVARIATE, covariates))
+        measured = _standardized(cohort, genotypes)[:, drivers].sum(axis=1)
+        measured = _standardized(cohort, measured + rng.standard_normal(measured.shape))
+        levels += measured @ rng.normal(0, _SHIFT_SD, (covariates, genes))
     if best_of > 1:
         cis = cis * (rng.random(genes) >= without_cis)
     levels = _standardized(cohort, levels + cis * _standardized(cohort, genotypes))
@@ -61,6 +69,8 @@ def real_background(
         cross=cohort.cross and not fst and best_of == 1,
         source="simulated",
     )
+    if covariates:
+        background = background.adjusted_for(np.hstack([cohort.basis, measured]))
     return Simulation(background, planted, order)
 
 

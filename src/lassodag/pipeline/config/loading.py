@@ -91,5 +91,12 @@ def supplies_order(config: Config) -> bool:
     return not cohort["expression"] or any(cohort[key] for key in ORDER_KEYS)
 
 
+def supplies_anchors(config: Config) -> bool:
+    """Genotypes beside a supplied order or prior are used only with a table of eQTLs."""
+    cohort = config["cohort"]
+    used = cohort["eqtls"] or not (cohort["gene_order"] or cohort["prior"])
+    return not cohort["expression"] or bool(cohort["genotypes"] and used)
+
+
 def results_folder(config: Config) -> str:
     return f"results/{config['cohort']['name']}"

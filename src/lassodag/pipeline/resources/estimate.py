@@ -9,7 +9,7 @@ from lassodag.errors import InputError
 from lassodag.phrases import duration
 from lassodag.pipeline.config.loading import Config
 from lassodag.pipeline.datasets import DATASETS, Shape, cohort_shape, dataset_shape
-from lassodag.pipeline.resources import costs, paper_costs
+from lassodag.pipeline.resources import causal_costs, costs, paper_costs
 from lassodag.pipeline.resources.batches import genes_per_job, is_packed
 from lassodag.pipeline.resources.machine import usable_megabytes
 from lassodag.storage import save_record, write_text
@@ -17,7 +17,11 @@ from lassodag.storage import save_record, write_text
 _MANY_JOBS = 5000
 _USUAL_FDR = 0.1  # up to which the first paths nearly always go far enough
 _LIBRARIES_MEGABYTES = 500
-_PART_NAMES = {"network": "the network", "paper": "the paper's own steps"}
+_PART_NAMES = {
+    "network": "the network",
+    "causal": "the causal edges",
+    "paper": "the paper's own steps",
+}
 
 
 @dataclass(frozen=True)
@@ -48,7 +52,12 @@ class Estimate:
 
 
 def estimate(part: str, cohort: Shape, config: Config) -> Estimate:
-    """`part` is network or paper; the second counts only what it adds to the first."""
+    """`part` is network, causal or paper; the last counts only what it adds to the first."""
+    if part == "causal":
+        steps = causal_costs.all_steps(cohort)
+        memory = _LIBRARIES_MEGABYTES + max(step.megabytes for step in steps)
+        seconds = sum(step.seconds for step in steps)
+        return Estimate(part, seconds, memory, causal_costs.disk_megabytes(cohort))
     names = [name for name, dataset in DATASETS.items() if dataset.part == part]
     shapes = [dataset_shape(name, cohort, config) for name in names]
     steps = [step(shape) for shape in shapes for step in (costs.design, costs.lasso, costs.gather)]

@@ -1,0 +1,22 @@
+import warnings
+
+from lassodag.causal.chain import select
+from lassodag.causal.stored import Chain, Decoy, Prepared
+from lassodag.causal.tables import gene_table
+from lassodag.cohort.model import Cohort
+from lassodag.network.graphml import write_graphml
+from lassodag.pipeline.logs import logged_script
+from lassodag.storage import save_record
+from lassodag.tables import write_table
+
+given, output = snakemake.input, snakemake.output
+with logged_script(snakemake):
+    cohort, prepared = Cohort.load(given.cohort), Prepared.load(given.model)
+    chains, decoys = list(map(Chain.load, given.chains)), list(map(Decoy.load, given.decoys))
+    pairs, edges, summary = select(cohort, prepared, chains, decoys, fdr=snakemake.params.fdr)
+    for message in summary["warnings"]:
+        warnings.warn(message, stacklevel=1)
+    write_table(pairs, output.pairs)
+    write_table(edges, output.edges)
+    write_graphml(gene_table(cohort, prepared), edges, output.graphml)
+    save_record(output.summary, "causal_summary", **summary)
