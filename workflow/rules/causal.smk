@@ -11,8 +11,12 @@ CAUSAL_CHAIN = f"{STORE}/causal/chain.{{number}}.npz"
 CAUSAL_DECOY = f"{STORE}/causal/decoy.{{number}}.npz"
 
 MODELLING = step("causal_model", revision=1, after=[READING], seed=config["seed"])
-SAMPLING = step("causal_chain.{number}", revision=1, after=[MODELLING], quiet=True, seed=config["seed"])
-DECOYING = step("causal_decoy.{number}", revision=1, after=[MODELLING], quiet=True, seed=config["seed"])
+SAMPLING = step(
+    "causal_chain.{number}", revision=1, after=[MODELLING], quiet=True, seed=config["seed"]
+)
+DECOYING = step(
+    "causal_decoy.{number}", revision=1, after=[MODELLING], quiet=True, seed=config["seed"]
+)
 JUDGING = step("causal_edges", revision=1, after=[SAMPLING, DECOYING], fdr=config["fdr"])
 CAUSAL_RECORDING = step("causal_provenance", revision=1, after=[JUDGING], quiet=True, config=config)
 
