@@ -107,6 +107,12 @@ def test_a_control_file_decides_what_calls_mean(toy):
     assert "does not list SB" in notes(account, "warning")
 
 
+def test_inbred_lines_keep_the_heterozygotes_that_they_still_have(toy, clean):
+    toy.save("lines.csv", toy.genotypes.map("BHD".__getitem__).to_csv())
+    keys = {"crosstype": "risib", "genotypes": {"B": 1, "D": 2}, "geno_transposed": True}
+    assert_same(toy.cohort(genotypes=control(toy, geno="lines.csv", **keys)), clean)
+
+
 @pytest.mark.parametrize("text", ["{", "[1]", '{"pheno": "p"}', '{"geno": "g", "genotypes": [1]}'])
 def test_a_broken_control_file_is_named(toy, text):
     with pytest.raises(InputError, match=r"cross\.json"):

@@ -57,4 +57,7 @@ def _dosages(path: str, control: Mapping[str, Any], kind: str) -> dict[str, floa
         ) from None
     inbred = kind in _INBRED and 3 not in codes.values()
     by_code = {1: 0, 2: 2} if inbred else {1: 0, 2: 1, 3: 2}
-    return {call: by_code.get(code) for call, code in codes.items()}
+    dosages: dict[str, float | None] = {call: by_code.get(code) for call, code in codes.items()}
+    if dosages and 1 not in dosages.values() and "H" not in (control.get("na.strings") or ()):
+        dosages.setdefault("H", 1)  # R/qtl2 cannot model a line that is not yet inbred; we can
+    return dosages
