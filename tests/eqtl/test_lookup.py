@@ -81,6 +81,16 @@ def test_a_variant_on_another_chromosome_than_its_gene_gives_no_anchor(toy):
     assert reasons(account.genes) == {"G5": "its eQTL is on another chromosome (rs0)"}
 
 
+def test_a_far_variant_is_the_anchor_only_for_want_of_a_near_one(toy):
+    rows = [("G0", "rs5", 1e-9), ("G0", "rs0", 1e-4), ("G1", "rs4", 1e-9), ("G2", "rs3", 1e-9)]
+    table = pd.DataFrame([*rows, ("G2", "rs2", 1e-4)], columns=["gene", "snp", "qval"])
+    assert list(toy.cohort(**toy.to_map() | {"eqtls": table}).anchors) == ["rs0", "rs4", "rs3"]
+
+
+def test_a_spoilt_tie_breaker_does_not_stop_the_reading(toy, clean):
+    assert_same(toy.cohort(eqtls=toy.eqtls.assign(t=[*"12345", "#DIV/0!"])), clean)
+
+
 def test_a_genes_probes_compete_if_the_expression_is_by_gene(toy, clean):
     table = two_for_each(toy, p=(1e-9, 1e-6)).rename(columns={"gene": "Gene"})
     assert_same(toy.cohort(eqtls=table.assign(phenotype_id=table.index.map("p{}".format))), clean)

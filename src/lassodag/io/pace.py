@@ -11,7 +11,7 @@ from typing import TypeVar
 
 Item = TypeVar("Item")
 
-CHECK_SECONDS = 15
+CHECK_SECONDS = 12
 _SECONDS_BETWEEN_REPORTS = 10
 
 

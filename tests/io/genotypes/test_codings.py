@@ -149,6 +149,12 @@ def test_a_code_too_rare_for_a_homozygote_is_missing_or_warned_of(tmp_path):
     assert "far rarer" not in notes(drawn(tmp_path, [0.04, 0.32, 0.64])[0].read()[1])
 
 
+def test_a_code_that_only_failed_samples_have_is_warned_of(toy):
+    table = toy.genotypes.clip(upper=1) + 1
+    table.iloc[:, :4] = 0
+    assert "the call 0 is rare, and yet" in notes(toy.read(genotypes=table)[1], "warning")
+
+
 def test_halves_in_a_dataframe_keep_their_three_classes(toy, clean):
     cohort = cohort_from_frames(toy.expression.T, toy.genotypes.T / 2)
     np.testing.assert_equal(cohort.genotypes, clean.genotypes)

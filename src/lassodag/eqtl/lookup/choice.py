@@ -10,7 +10,7 @@ import pandas as pd
 from lassodag.eqtl.anchors import NOT_LOOKED_FOR, Anchors
 from lassodag.eqtl.association import paired_p, residual_norms
 from lassodag.eqtl.lookup.matching import SAME_ID
-from lassodag.eqtl.lookup.search import Hit, Hits, find_hits, is_cis, key_of
+from lassodag.eqtl.lookup.search import NEAR, Hit, Hits, find_hits, is_cis, key_of
 from lassodag.errors import InputError
 from lassodag.io.annotations.positions import Span
 from lassodag.io.eqtls.ranking import Eqtl
@@ -84,12 +84,13 @@ def look_up_anchors(
 def _strongest(
     listed: list[Eqtl], hits: Hits, span: Span | None, max_missing: float
 ) -> list[_Choice]:
-    """Those of the best rank at which any is genotyped."""
-    for _, tied in itertools.groupby(listed, key=lambda eqtl: eqtl.rank):
-        found = ((eqtl, hits[key_of(eqtl)]) for eqtl in tied if key_of(eqtl) in hits)
-        choices = [_Choice(eqtl, *_usable(matches, max_missing)) for eqtl, matches in found]
-        if local := [choice for choice in choices if span is None or is_cis(choice.hit, span)]:
-            return local
+    """Those of the best rank at which any is genotyped: near the gene, else on its chromosome."""
+    for reach in (NEAR, np.inf):
+        for _, tied in itertools.groupby(listed, key=lambda eqtl: eqtl.rank):
+            found = ((eqtl, hits[key_of(eqtl)]) for eqtl in tied if key_of(eqtl) in hits)
+            choices = [_Choice(eqtl, *_usable(matches, max_missing)) for eqtl, matches in found]
+            if local := [one for one in choices if span is None or is_cis(one.hit, span, reach)]:
+                return local
     return []
 
 
@@ -133,7 +134,7 @@ def _note_choices(
     if genes := [gene for gene, choice in chosen.items() if choice.eqtl.rank > eqtls[gene][0].rank]:
         log.info(
             f"For {counted(len(genes), 'gene')} ({examples(genes, 3)}) the best eQTL is not in the "
-            "genotypes, or not on the gene's chromosome, and the next one is the anchor."
+            "genotypes, or is far from the gene, and the next one is the anchor."
         )
     if compared:
         log.info(

@@ -11,6 +11,8 @@ from lassodag.io.genotypes.chromosomes import kin_of
 from lassodag.io.genotypes.selection import Region
 from lassodag.io.genotypes.source import Genotypes
 
+NEAR = 20_000_000  # base pairs; even in a cross, a local peak is seldom farther from its gene
+
 
 class Hit(NamedTuple):
     match: int
@@ -56,7 +58,7 @@ def _through_index(
 
     def is_local(gene: str, eqtl: Eqtl) -> bool:
         found = hits.get(key_of(eqtl), ())
-        return any(gene not in spans or is_cis(hit, spans[gene]) for hit in found)
+        return any(gene not in spans or is_cis(hit, spans[gene], NEAR) for hit in found)
 
     pairs = [(gene, eqtl) for gene, listed in eqtls.items() for eqtl in listed]
     sought = [(gene, eqtl) for gene, eqtl in pairs if eqtl.rank == eqtls[gene][0].rank]
@@ -70,9 +72,11 @@ def _through_index(
     return hits, stated and 2 * len(found) > len(eqtls)
 
 
-def is_cis(hit: Hit, span: Span) -> bool:
-    """Unless it is known to be on another chromosome."""
-    return not hit.place[1] or hit.place[0] in kin_of(span.chromosome)
+def is_cis(hit: Hit, span: Span, reach: float) -> bool:
+    """Unless it is known to be on another chromosome, or out of reach."""
+    chromosome, position = hit.place
+    within = span.start - reach <= position <= span.end + reach
+    return not position or (within and chromosome in kin_of(span.chromosome))
 
 
 def _likely_places(eqtl: Eqtl, span: Span | None) -> list[Region]:

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -61,6 +62,16 @@ class Block:
         except NotANumberError as error:
             shown = examples([cells[error.index]])
             raise self.error(error.index, column, f"{shown!r} {error}.") from None
+
+    def numbers_or_nan(self, column: int) -> np.ndarray:
+        """For a column that is not worth stopping for."""
+        with suppress(InputError, IrregularError):
+            return self.numbers(column)
+        values = np.full(len(self), np.nan)
+        for row, cell in enumerate(self.text(column).to_pylist()):
+            with suppress(NotANumberError):
+                values[row] = self.table.decimals.parse_one(cell)
+        return values
 
     def error(self, row: int, column: int, message: str) -> InputError | IrregularError:
         if self.lines is None:

@@ -46,10 +46,11 @@ def ranks_of(block: Block, layout: Layout) -> np.ndarray:
     if layout.nominal is not None and layout.nominal in layout.logged:  # p itself may underflow
         scores = np.abs(block.numbers(layout.nominal))
     elif layout.score is not None:
-        scores = block.numbers(layout.score)
+        numbers = block.numbers if layout.significance is None else block.numbers_or_nan
+        scores = numbers(layout.score)
         if layout.standard_error is not None:
             with np.errstate(all="ignore"):
-                scores = scores / block.numbers(layout.standard_error)
+                scores = scores / numbers(layout.standard_error)
         scores = np.abs(scores) if layout.by_size else scores
     significance = probabilities(block, layout, layout.significance)
     nominal = np.nan_to_num(probabilities(block, layout, layout.nominal), nan=1)

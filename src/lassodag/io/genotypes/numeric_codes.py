@@ -47,6 +47,15 @@ def too_rare(values: np.ndarray, code: int, middle: int, other: int) -> bool:
     return bool(few and seen.sum() < min(0.7 * total, total - 3 * np.sqrt(total)))
 
 
+def fills_a_sample(values: np.ndarray, code: int) -> bool:
+    """Whether `code` is rare, but all that some sample has, as when its genotyping failed."""
+    has_code = values == code
+    filled = has_code.sum(axis=0) == len(values)
+    return len(values) > 5 and bool(
+        filled.any() and has_code[:, ~filled].sum() < 0.01 * values.size
+    )
+
+
 def levels_of(values: np.ndarray) -> set[int]:
     return set(map(int, np.unique(np.rint(values[np.isfinite(values)]))))
 

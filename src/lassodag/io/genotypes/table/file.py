@@ -10,7 +10,7 @@ import numpy as np
 
 from lassodag.errors import InputError
 from lassodag.io import limits
-from lassodag.io.annotations.units import base_pairs, unit_of
+from lassodag.io.annotations.units import base_pairs, split_unit, unit_of
 from lassodag.io.genotypes.file import GenotypeFile
 from lassodag.io.genotypes.table import sample_ids
 from lassodag.io.genotypes.table.coding import NotACallError
@@ -24,6 +24,8 @@ from lassodag.io.tables.table import Table
 from lassodag.tables import unguard_text
 
 _COUNTED_ALLELE = re.compile(r"_[^_]+$")  # rs1_T, or rs1_T(/C)
+_FRACTION = re.compile(r"\d{1,12}\.\d+")
+_SHORTEST_CHROMOSOME = 10_000
 _SURVEYED_VARIANTS = 300
 _SURVEYED_SAMPLES = 200
 _HELD_CALLS = 2**26  # with samples in rows; more take another pass
@@ -101,6 +103,11 @@ class GenotypeTable(GenotypeFile):
             name = "mb" if layout.name(column).startswith("mb") else layout.name(column)
             cells = [row[column] for row in table.sample]
             self._unit = unit_of(self.path, name, cells, table.decimals)
+            if self._unit != "bp" and not split_unit(name)[1]:
+                table.options.log.info(
+                    f"{self.path}: the positions have decimals, so they are taken for Mbp. If they "
+                    "are centimorgans, name their column cM."
+                )
 
     def _take_rows(self, candidates: list[int], known: Collection[str]) -> None:
         table, layout = self._table, self._layout
@@ -224,11 +231,12 @@ class GenotypeTable(GenotypeFile):
         if layout.alleles is not None and not ref:
             ref, _, alt = cells[layout.alleles].partition("/")
         place = chromosome and position and base_pairs(position, self._unit, self._table.decimals)
-        if place is None and "." in position and position[0].isdecimal():
-            raise InputError(
-                f"{self.path} puts {name or 'a variant'} at {position}, but its first positions "
-                "are whole base pairs. If all are in Mbp, name their column Mbp."
-            )
+        if place is None and _FRACTION.fullmatch(position):
+            if (place := round(float(position))) < _SHORTEST_CHROMOSOME:  # else a bin's middle
+                raise InputError(
+                    f"{self.path} puts {name or 'a variant'} at {position}, but its first "
+                    "positions are whole base pairs. If all are in Mbp, name their column Mbp."
+                )
         ref, alt = (ref, re.split("[,/]", alt)[0]) if alt else (ref * (layout.ref is not None), "")
         return make_variant(unguard_text(name), chromosome, place or 0, ref, alt)
 

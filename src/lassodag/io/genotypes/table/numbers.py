@@ -54,10 +54,12 @@ class Numbers(Coding):
             )
         for code in (0, 2) if self._whole and self._is_diploid else ():
             if numeric_codes.too_rare(self._surveyed, code, 1, 2 - code):
-                table.options.log.warn(
-                    f"{table.path}: the call {code} is far rarer than the other two imply for a "
-                    f"homozygote. {_LIST_IT}"
-                )
+                oddity = "is far rarer than the other two imply for a homozygote"
+            elif numeric_codes.fills_a_sample(self._surveyed, code):
+                oddity = "is rare, and yet some sample has no other"
+            else:
+                continue
+            table.options.log.warn(f"{table.path}: the call {code} {oddity}. {_LIST_IT}")
 
     def decode(self, cells: list[str], alleles: tuple[str, str] = ("", "")) -> np.ndarray:
         try:
