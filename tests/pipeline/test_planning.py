@@ -90,3 +90,15 @@ def test_what_cannot_fit_is_refused_unless_it_goes_to_a_cluster(tmp_path, monkey
     monkeypatch.setattr("shutil.disk_usage", lambda _: SimpleNamespace(free=1e8))
     with pytest.raises(InputError, match=r"0\.1 GB free"):
         large.require_room(tmp_path, memory_is_local=False)
+
+
+def test_memory_for_reading_follows_what_is_held_and_not_what_is_streamed(tmp_path):
+    def megabytes(key, name, size):
+        for file in {name, "g.pgen", "g.psam"}:
+            with (tmp_path / file).open("wb") as sparse:
+                sparse.truncate(size * (file == name))
+        return costs.reading({key: str(tmp_path / name)}).megabytes
+
+    assert megabytes("eqtls", "pairs.parquet", 5 * 10**9) < 1500
+    assert megabytes("genotypes", "g.vcf", 5 * 10**9) == megabytes("genotypes", "g.vcf", 1)
+    assert megabytes("genotypes", "g.pvar", 3 * 10**8) > megabytes("genotypes", "g.pvar", 1) + 200

@@ -32,6 +32,7 @@ from lassodag.io.options import ReadOptions
 from lassodag.phrases import counted, duration
 from lassodag.pipeline.config.loading import Config
 from lassodag.pipeline.mapping_plan import read_plan, save_plan
+from lassodag.pipeline.resources.costs import variant_megabytes
 from lassodag.storage import load_arrays, save_arrays
 
 _KIND = "stretch"
@@ -59,11 +60,12 @@ def lay_out_stretches(config: Config, folder: Path) -> str:
     for index, stretch in enumerate(stretches, 1):
         _save_stretch(folder / f"{index}.npz", stretch, normalized)
     seconds = mapping_seconds(len(spans), len(basis), variants, cis.permutations)
+    megabytes = mapping_megabytes(max(len(stretch.spans) for stretch in stretches), len(basis))
     save_plan(
         folder,
         stretches=len(stretches),
         seconds=seconds / len(stretches),
-        megabytes=mapping_megabytes(max(len(stretch.spans) for stretch in stretches), len(basis)),
+        megabytes=megabytes + variant_megabytes(config["cohort"]),
         known_ids=normalized.known_ids,
         samples=[places.tolist() for _, places in genotypes.files],
         aliases=dict(genotypes.aliases),

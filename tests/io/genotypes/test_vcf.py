@@ -1,6 +1,7 @@
 """VCF and BCF: ploidy, dosages, indexes and damage."""
 
 import bz2
+import logging
 import lzma
 import shutil
 import subprocess
@@ -10,6 +11,7 @@ import pytest
 from support.cohort_files import assert_same
 
 from lassodag.errors import InputError
+from lassodag.io import pace
 from lassodag.io.genotypes.formats import open_genotypes
 from lassodag.io.genotypes.source import Genotypes
 from lassodag.io.genotypes.vcf import file as vcf_file
@@ -129,3 +131,19 @@ def test_a_file_cut_between_blocks_is_refused(toy, name):
     path.write_bytes(path.read_bytes()[:-28])
     with pytest.raises(InputError, match="truncated"):
         open_genotypes(str(path), ReadOptions())
+
+
+def test_a_long_read_reports_its_progress(toy, monkeypatch, caplog):
+    monkeypatch.setattr(pace, "_SECONDS_BETWEEN_REPORTS", 0)
+    monkeypatch.setattr(logging.getLogger("lassodag.progress"), "propagate", True)
+    lines = (record("GT 0/0 0/1 0/0 1/1", position=at) for at in range(1, 600))
+    file = open_genotypes(toy.save("g.vcf", HEADER + "".join(lines)), ReadOptions())
+    with caplog.at_level(logging.INFO, "lassodag.progress"):
+        file.census()
+    assert caplog.messages == ["g.vcf: read 256 variants", "g.vcf: read 512 variants"]
+
+
+def test_a_position_past_two_gigabases_is_kept(toy):
+    text = HEADER + record("GT 0/0 0/1 0/0 1/1", position=4 * 10**9)
+    ((variant, _),) = open_genotypes(toy.save("g.vcf", text), ReadOptions()).read([0], bool)
+    assert variant.position == 4 * 10**9

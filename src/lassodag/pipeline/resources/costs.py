@@ -42,19 +42,31 @@ def design_megabytes(shape: Shape) -> float:
 
 
 def reading(settings: Mapping[str, Any]) -> Cost:
-    """From the sizes of a cohort's files. Genotypes are streamed, so they cost only time."""
+    """From the sizes of a cohort's files. Genotypes and eQTLs are streamed."""
     expression, genotypes, eqtls = (
         sum(map(_unpacked_megabytes, files_of(settings, key)))
         for key in ("expression", "genotypes", "eqtls")
     )
     mapping = 0 if eqtls or mapping_is_likely(settings) else 10 * expression
-    return Cost(
-        0.2 * (expression + eqtls) + 0.05 * genotypes + mapping, 200 + 10 * expression + 4 * eqtls
-    )
+    seconds = 0.2 * expression + min(0.2 * eqtls, 10 + 0.02 * eqtls) + 0.05 * genotypes + mapping
+    return Cost(seconds, 200 + 10 * expression + min(4 * eqtls, 800) + variant_megabytes(settings))
+
+
+def variant_megabytes(settings: Mapping[str, Any]) -> float:
+    """What does grow with the number of variants: pgenlib's index, a map, and a wide table."""
+    megabytes = 12 * sum(map(_unpacked_megabytes, files_of(settings, "variant_positions")))
+    largest = 0.0  # the files of a list are read one at a time
+    for path in files_of(settings, "genotypes"):
+        size = _unpacked_megabytes(path)
+        if path.endswith((".pvar", ".pvar.zst")):
+            largest = max(largest, 1.5 * size)
+        elif path.removesuffix(".gz").endswith(".raw"):
+            largest = max(largest, min(2 * size, 300) + size / 2)
+    return megabytes + largest
 
 
 def _unpacked_megabytes(path: str) -> float:
-    packed = path.lower().endswith((".gz", ".bgz", ".bcf", ".xlsx", ".parquet", ".pgen"))
+    packed = path.lower().endswith((".gz", ".bgz", ".zst", ".bcf", ".xlsx", ".parquet", ".pgen"))
     return Path(path).stat().st_size / 1e6 * (4 if packed else 1)
 
 

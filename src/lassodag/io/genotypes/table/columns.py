@@ -93,9 +93,13 @@ class Columns:
         return [
             column
             for column, name in enumerate(self.header)
-            if name and column not in ids and self._names[column] not in _OF_SAMPLES
-            if not name.endswith("_HET")
+            if name and column not in ids and not name.endswith("_HET")
+            if not (self.is_raw and self.describes_samples(column))
         ]
+
+    def describes_samples(self, column: int) -> bool:
+        """Unless a variant is named after a gene, such as Pgm."""
+        return self._names[column] in _OF_SAMPLES
 
     def _find(self, *names: str) -> int | None:
         return next((self._names.index(name) for name in names if name in self._names), None)

@@ -125,6 +125,7 @@ class GenotypeTable(GenotypeFile):
         table, columns = self._table, self._columns
         if self._samples_in_rows:
             columns = _spread(columns, _SURVEYED_VARIANTS)
+            columns = [column for column in columns if not self._layout.describes_samples(column)]
             rows = [[cells[i] for i in columns] for _, cells in self._rows_of(samples)]
             survey = [list(cells) for cells in zip(*rows, strict=True)]
             first = self._variant_named(columns[0]) if columns else None
@@ -232,7 +233,8 @@ class GenotypeTable(GenotypeFile):
             ref, _, alt = cells[layout.alleles].partition("/")
         place = chromosome and position and base_pairs(position, self._unit, self._table.decimals)
         if place is None and _FRACTION.fullmatch(position):
-            if (place := round(float(position))) < _SHORTEST_CHROMOSOME:  # else a bin's middle
+            place = round(float(position))  # the middle of a bin, unless it is small
+            if place < _SHORTEST_CHROMOSOME:
                 raise InputError(
                     f"{self.path} puts {name or 'a variant'} at {position}, but its first "
                     "positions are whole base pairs. If all are in Mbp, name their column Mbp."
