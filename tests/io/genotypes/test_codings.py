@@ -1,5 +1,7 @@
 """How tables write their calls. Every coding must give the calls that it was made from."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +9,7 @@ from support.cohort_files import Toy, assert_same, notes
 
 from lassodag.cohort.frames import cohort_from_frames
 from lassodag.errors import InputError
+from lassodag.pipeline.config.loading import load_config
 
 CODINGS = [
     "A H B -",
@@ -158,3 +161,9 @@ def test_a_code_that_only_failed_samples_have_is_warned_of(toy):
 def test_halves_in_a_dataframe_keep_their_three_classes(toy, clean):
     cohort = cohort_from_frames(toy.expression.T, toy.genotypes.T / 2)
     np.testing.assert_equal(cohort.genotypes, clean.genotypes)
+
+
+def test_codes_that_yaml_reads_as_numbers_can_be_stored():
+    given = {"expression": "e.tsv", "genotype_codes": {11: 0, "U": None}}
+    codes = load_config({"cohort": given})["cohort"]["genotype_codes"]
+    assert json.dumps(codes, sort_keys=True) == '{"11": 0, "U": null}'

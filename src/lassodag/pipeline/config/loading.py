@@ -69,6 +69,8 @@ def load_config(given: Mapping[str, Any], source: str = "the config") -> Config:
     if found:
         raise InputError("\n  ".join([f"Please correct {source}:", *found]))
     cohort = config["cohort"]
+    if codes := cohort["genotype_codes"]:  # recipes cannot sort keys that mix numbers and text
+        cohort["genotype_codes"] = {str(call): dosage for call, dosage in codes.items()}
     cohort["name"] = cohort["name"] or ("cohort" if cohort["expression"] else "geuvadis")
     return config
 
