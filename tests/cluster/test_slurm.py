@@ -70,9 +70,10 @@ def test_the_cluster_gives_the_local_results(tmp_path):
     assert not {"plan", "provenance", "report"} & set(rules)
     assert list((remote.results / "store" / "compiled").glob("*.nbc"))
 
-    edges = "network/edges.tsv"
-    assert (remote.results / edges).read_text() == (local.results / edges).read_text()
-    stores = [*local.results.glob("store/*_*.*.npz"), *local.results.glob("store/network.*.npz")]
+    for table in ("network/edges.tsv", "causal/pairs.tsv"):
+        assert (remote.results / table).read_text() == (local.results / table).read_text()
+    stores = [*local.results.glob("store/*_*.*.npz")]
+    stores += [local.results / "store" / f"network.{test}.npz" for test in ("lassopv", "direct")]
     assert len(stores) == 14
     for path in stores:
         here, there = PValues.load(path), PValues.load(remote.results / "store" / path.name)

@@ -46,7 +46,11 @@ checkpoint compare_stored:
     run:
         with logged(log):
             lasso_jobs("comparison").set_aside_if_valid(
-                KEPT[wildcards.dataset], RUN.shape(wildcards.dataset), config["seed"], input, log[0]
+                KEPT[wildcards.dataset],
+                RUN.shape(wildcards.dataset),
+                config["seed"],
+                input,
+                log[0],
             )
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from lassodag.datasets.geuvadis import describe_source
 from lassodag.errors import InputError
 from lassodag.order.refine.search import refinement_caveat
+from lassodag.pipeline.config.loading import supplies_anchors
 from lassodag.pipeline.datasets import Shape
 from lassodag.pipeline.logs import show_progress
 from lassodag.pipeline.resources.estimate import estimate
@@ -29,7 +30,7 @@ def check_inputs(configfile: str | None, overrides: Mapping[str, Any]) -> Iterat
     yield account.text()
     if config["order"] == "refined" and (caveat := refinement_caveat(cohort)):
         yield f"Warning: {caveat}"
-    for part in ("network", "paper"):
+    for part in ["network", *["causal"] * supplies_anchors(config), "paper"]:
         needs = estimate(part, Shape(len(cohort.genes), len(cohort.samples)), config)
         try:
             needs.require_room(Path.cwd(), memory_is_local=True)

@@ -21,6 +21,7 @@ _PRELOADED = (
     "snakemake.logging",
     "lassodag.network.chain",
     "lassodag.pipeline.shortcuts.warm_numba",
+    "lassodag.causal.chain",
     "lassodag.report.page",
     "matplotlib.backends.backend_agg",
 )
