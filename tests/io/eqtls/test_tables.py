@@ -33,6 +33,7 @@ LAYOUTS = {
     "limix": ("feature_id snp_id p_value empirical_feature_p_value", "{g} {v} 1e-9 {p}"),
     "xQTL": ("molecular_trait_object_id variant_id p_nominal p_beta q_beta", "{g} {v} 0 .01 {p}"),
     "SMR": ("SNP Probe Gene b SE p", "{v} {g} SYMBOL{v} 1 0.1 {p}"),
+    "PLINK": ("gene ID T_STAT P", "{g} {v} 4 {p}"),
     "adjusted": ("trait lead_snp P.Value adj.P.Value", "{g} {v} 1e-9 {p}"),
 }
 

@@ -10,7 +10,7 @@ GENE = (
 )  # fmt: skip
 VARIANT = (
     *columns.VARIANT, "topsnp", "leadsnp", "leadvariant", "bestsnp", "esnp", "markername",
-    "snpname", "peakmarker", "rs", "locus",
+    "snpname", "peakmarker", "rs", "locus", "id",
 )  # fmt: skip
 GENE_CHROMOSOME = (
     "genechr", "genechrom", "genechromosome", "chrgene", "probechr", "phechr", "phenotypechr",

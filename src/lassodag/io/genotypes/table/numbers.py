@@ -1,6 +1,7 @@
 """Calls written as numbers."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -8,7 +9,8 @@ from lassodag.errors import InputError
 from lassodag.io.genotypes import numeric_codes
 from lassodag.io.genotypes.calls import MAX_DOSAGE, MISSING_CODES, impossible
 from lassodag.io.genotypes.table.coding import SET_CODES, Coding, NotACallError
-from lassodag.io.tables.numbers import NotANumberError
+from lassodag.io.genotypes.table.letters import is_no_call
+from lassodag.io.tables.numbers import NotANumberError, looks_numeric
 from lassodag.io.tables.table import Table
 from lassodag.phrases import examples
 
@@ -100,9 +102,12 @@ class Numbers(Coding):
         return self._scale * (1 - values if self._reversed else values)
 
     def _parsed(self, cells: list[str]) -> np.ndarray:
-        if self._words:
-            cells = ["NA" if cell in self._words else cell for cell in cells]
-        return self._decimals.parse(cells)
+        with suppress(NotANumberError):
+            if not self._words:
+                return self._decimals.parse(cells)
+        words = {cell for cell in set(cells) if is_no_call(cell) and not looks_numeric(cell)}
+        words |= self._words
+        return self._decimals.parse(["NA" if cell in words else cell for cell in cells])
 
     def _plausible(self, survey: list[list[str]]) -> np.ndarray:
         """Without the rows that cannot be genotypes, such as an age. They matter only if read."""
