@@ -19,16 +19,20 @@ from lassodag.order.choose import choose_candidates
 from lassodag.order.refine.search import refined_candidates
 from lassodag.parallel import use_one_blas_thread
 from lassodag.tables import read_table
-from lassodag.validation.error_rates import mean_rates, simulated_errors
+from lassodag.validation.counts import setting_counts
+from lassodag.validation.error_rates import mean_rates
+from lassodag.validation.exhibits.summaries import halves_table, headline_table
 from lassodag.validation.replication import replication_counts
-from lassodag.validation.summaries import halves_table, headline_table
 
 STANDARD = ["weak", "medium", "hubs", "strong"]
 
 
 def compute():
     runs = dict.fromkeys([*STANDARD, "hidden_factors"], 5) | {"no_edges": 100}
-    errors = [simulated_errors(name, 300, 360, range(count))[0] for name, count in runs.items()]
+    errors = [
+        setting_counts(name, range(count), genes=300, samples=360, kinds=[])["errors"]
+        for name, count in runs.items()
+    ]
     halves = [replication_counts(bundled_cohort(), 0.05, split) for split in range(1, 6)]
     return headline_table(mean_rates(pd.concat(errors))), halves_table(pd.concat(halves))
 

@@ -1,9 +1,11 @@
+from lassodag.cohort.model import Cohort
 from lassodag.pipeline.logs import logged_script
 from lassodag.tables import write_table
-from lassodag.validation.error_rates import simulated_errors
+from lassodag.validation.counts import setting_counts
 
-setting, params = snakemake.wildcards.setting, snakemake.params
+params, path = snakemake.params, snakemake.input.get("cohort")
 with logged_script(snakemake):
-    errors, directions = simulated_errors(setting, params.genes, params.samples, params.seeds)
-    write_table(errors, snakemake.output.errors)
-    write_table(directions, snakemake.output.directions)
+    real = Cohort.load(path) if path else None
+    counts = setting_counts(snakemake.wildcards.setting, params.seeds, **params.sizes, real=real)
+    for name, table in counts.items():
+        write_table(table, snakemake.output[name])

@@ -4,11 +4,6 @@ from support.truth import share_in_order
 
 from lassodag.datasets.linear import SETTINGS, simulate_cohort
 from lassodag.errors import InputError
-from lassodag.pipeline.config.loading import load_config
-
-
-def test_validation_offers_every_setting():
-    assert load_config({})["validation"]["settings"] == list(SETTINGS)
 
 
 def test_an_unknown_setting_lists_the_known_ones():

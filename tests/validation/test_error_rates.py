@@ -4,13 +4,15 @@ import pytest
 from scipy import stats
 
 from lassodag.datasets.linear import simulate_cohort
-from lassodag.validation.error_rates import mean_rates, simulated_errors
-from lassodag.validation.summaries import headline_table
+from lassodag.validation.counts import setting_counts
+from lassodag.validation.error_rates import mean_rates
+from lassodag.validation.exhibits.summaries import headline_table
 
 
 @pytest.fixture(scope="module")
 def counted():
-    return simulated_errors("hubs", 60, 360, [0])
+    counts = setting_counts("hubs", [0], genes=60, samples=360, kinds=[])
+    return counts["errors"], counts["directions"]
 
 
 def test_pearson_counts_match_a_count_by_hand(counted):

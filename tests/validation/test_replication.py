@@ -6,8 +6,8 @@ from scipy import stats
 from support.least_squares import residual
 
 from lassodag.datasets.linear import simulate_cohort
+from lassodag.validation.exhibits.summaries import halves_table
 from lassodag.validation.replication import random_halves, replication_counts
-from lassodag.validation.summaries import halves_table
 
 SIMULATION = simulate_cohort("medium", 40, 601, 0)
 COHORT = SIMULATION.cohort

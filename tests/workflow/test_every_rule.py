@@ -24,8 +24,8 @@ pytestmark = pytest.mark.xdist_group("every_rule")
 
 SETTINGS = {
     "order": "refined",
-    "validation": {"settings": ["medium", "no_edges"], "genes": 30, "replicates": 1}
-    | {"null_replicates": 2, "splits": 1},
+    "validation": {"settings": ["medium", "no_edges", "background"], "genes": 30, "replicates": 1}
+    | {"null_replicates": 2, "splits": 1, "background_genes": 20},
 }
 
 
@@ -222,7 +222,7 @@ def test_a_validation_is_shown_only_as_it_is_configured(project):
         page = html.unescape((project.results / "report.html").read_text())
         return set(table.setting) if caption.splitlines()[0] in page else set()
 
-    assert settings_shown() == {"medium", "no_edges"}
+    assert settings_shown() == {"medium", "no_edges", "background"}
     fewer = SETTINGS | {"validation": SETTINGS["validation"] | {"settings": ["medium"]}}
     project.configure(**fewer)
     assert "Counting false edges" not in project.run("validation")

@@ -5,7 +5,7 @@ additionalProperties: false
 default: {}
 properties:
   settings:
-    description: The kinds of simulated network, each one job. docs/validation.md describes them.
+    description: The kinds of simulated cohort, each one job. Those named `background` are made from your own cohort. docs/validation.md describes them.
     type: array
     minItems: 1
     uniqueItems: true
@@ -25,6 +25,13 @@ properties:
         - heavy_tails
         - covariates
         - no_edges
+        - cross
+        - cross_tight
+        - background
+        - background_covariates
+        - background_ancestry
+        - background_chosen_anchors
+        - background_no_edges
     default: *settings
   genes:
     description: Genes in each simulated cohort.
@@ -36,8 +43,13 @@ properties:
     type: integer
     minimum: 20
     default: 360
+  background_genes:
+    description: How many of your genes, at most, are drawn at random for each cohort of the `background` settings.
+    type: integer
+    minimum: 10
+    default: 1000
   replicates:
-    description: Simulated cohorts for each setting that has edges.
+    description: Simulated cohorts for each setting but `no_edges`.
     type: integer
     minimum: 1
     default: 5

@@ -1,8 +1,8 @@
 """The networks that validation compares. They are read off the edge tables that users get."""
 
 import warnings
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ from scipy.special import betainc
 
 from lassodag.cohort.model import Cohort
 from lassodag.network.chain import all_pvalues, first_order, refined_order, selected_table
-from lassodag.network.edge_tests import column_of, evidence_names
+from lassodag.network.edge_tests import column_of
 from lassodag.network.pvalues import PValues
 from lassodag.network.tables import order_name
 from lassodag.order.candidates import Candidates
@@ -44,14 +44,12 @@ class Edges:
 
 @dataclass(frozen=True)
 class Network:
-    """One method's edges. The counts know nothing else of it, so it need not have an order."""
+    """The edges that one test finds under one order."""
 
-    order: str  # with `evidence`, the method's name in the tables
-    evidence: str
     edges: Edges
     q: np.ndarray  # for each edge, the lowest nominal rate at which it is reported
     support: np.ndarray  # for each edge, how sure its direction is; NaN if the method cannot say
-    gene_order: np.ndarray | None = None  # first to last
+    gene_order: np.ndarray  # first to last
 
     def at(self, fdr: float) -> "Network":
         """What is left at a lower nominal rate."""
@@ -60,31 +58,49 @@ class Network:
         return replace(self, edges=edges, q=self.q[kept], support=self.support[kept])
 
 
-def inferred_orders(cohort: Cohort, seed: int) -> dict[str, Candidates]:
-    """The orders that this cohort allows, by name."""
-    with warnings.catch_warnings(
-        action="ignore"
-    ):  # they would be taken as about the user's network
-        start = first_order(cohort, seed=seed)
-        refined = refined_order(cohort, start, seed=seed)
-    if not cohort.has_order:
-        return {"refined": refined}
-    orders = {order_name(cohort, "findr"): start}
-    return orders if refined is start else orders | {"refined": refined}
+class Networks:
+    """A cohort's edge tables at `fdr`, under each order and test. Each is made when first used."""
 
+    def __init__(
+        self, cohort: Cohort, fdr: float, seed: int, true_order: np.ndarray | None = None
+    ) -> None:
+        self.cohort, self.fdr, self.seed, self._true_order = cohort, fdr, seed, true_order
+        self._pvalues: dict[str, dict[str, PValues]] = {}
+        self._made: dict[tuple[str, str], Network] = {}
 
-def ordered_networks(
-    cohort: Cohort, order: str, candidates: Candidates, fdr: float
-) -> Iterator[Network]:
-    """The edge table under each kind of evidence."""
-    pvalues = all_pvalues(cohort, candidates)
-    for evidence in evidence_names():
-        table = selected_table(cohort, candidates, pvalues, evidence=evidence, fdr=fdr)
+    @cached_property
+    def orders(self) -> dict[str, Candidates]:
+        """Those that this cohort allows, by name."""
+        cohort, true = self.cohort, self._true_order
+        with warnings.catch_warnings(action="ignore"):  # not about the user's own network
+            start = first_order(cohort, seed=self.seed)
+            refined = refined_order(cohort, start, seed=self.seed)
+        orders = {} if true is None else {"true": Candidates.complete(true)}
+        if cohort.has_order:
+            orders[order_name(cohort, "findr")] = start
+        return orders if cohort.has_order and refined is start else orders | {"refined": refined}
+
+    def of(self, order: str, evidence: str) -> Network:
+        """`evidence` may also be "pearson". An order with nothing to refine stands for itself."""
+        if order == "refined" and order not in self.orders:
+            order = order_name(self.cohort, "findr")
+        if (order, evidence) not in self._made:
+            self._made[order, evidence] = self._make(order, evidence)
+        return self._made[order, evidence]
+
+    def _make(self, order: str, evidence: str) -> Network:
+        cohort, candidates = self.cohort, self.orders[order]
+        if evidence == "pearson":
+            return _pearson_network(cohort, candidates.order, self.fdr)
+        if order not in self._pvalues:
+            self._pvalues[order] = all_pvalues(cohort, candidates)
+        pvalues = self._pvalues[order]
+        table = selected_table(cohort, candidates, pvalues, evidence=evidence, fdr=self.fdr)
         q, support = table[[column_of("q", evidence), "direction_support"]].to_numpy().T
-        yield Network(order, evidence, Edges.of_table(table, cohort), q, support, candidates.order)
+        return Network(Edges.of_table(table, cohort), q, support, candidates.order)
 
 
-def pearson_network(cohort: Cohort, order: str, genes: np.ndarray, fdr: float) -> Network:
+def _pearson_network(cohort: Cohort, genes: np.ndarray, fdr: float) -> Network:
     """Co-expression, for comparison, with each pair pointing down the list of `genes`."""
     target, regulator = np.tril_indices(len(genes), -1)
     samples, levels = len(cohort.samples), cohort.expression[:, genes]
@@ -95,4 +111,4 @@ def pearson_network(cohort: Cohort, order: str, genes: np.ndarray, fdr: float) -
     found = pvalues.discoveries(fdr)
     q = np.exp(pvalues.log_q_at(*found))
     edges = Edges(genes[found[0]], genes[found[1]])
-    return Network(order, "pearson", edges, q, np.full(len(q), np.nan), genes)
+    return Network(edges, q, np.full(len(q), np.nan), genes)

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from lassodag.cohort.model import Cohort
-from lassodag.validation.networks import Edges, Network, inferred_orders, ordered_networks
+from lassodag.network.edge_tests import evidence_names
+from lassodag.validation.networks import Edges, Network, Networks
 
 MIN_SAMPLES = 40  # beyond the covariates, which each half has to fit for itself
 FIFTHS = 5
@@ -60,11 +62,8 @@ def _subset(cohort: Cohort, rows: np.ndarray) -> Cohort:
 
 def _networks(half: Cohort, fdr: float, seed: int) -> dict[tuple[str, str], Network]:
     """Every method that is measured, by its order and evidence."""
-    return {
-        (network.order, network.evidence): network
-        for order, candidates in inferred_orders(half, seed).items()
-        for network in ordered_networks(half, order, candidates, fdr)
-    }
+    networks = Networks(half, fdr, seed)
+    return {key: networks.of(*key) for key in product(networks.orders, evidence_names())}
 
 
 def _count(network: Network, other: Edges) -> Iterator[tuple]:

@@ -1,7 +1,7 @@
 """What the validation jobs cost, on the scale of `costs`."""
 
 from lassodag.pipeline.datasets import Shape
-from lassodag.pipeline.resources import costs
+from lassodag.pipeline.resources import causal_costs, costs
 from lassodag.pipeline.resources.costs import Cost
 
 
@@ -14,9 +14,13 @@ def networks(shape: Shape, cohorts: int) -> Cost:
 
 
 def simulation(genes: int, samples: int, cohorts: int) -> Cost:
-    """Pearson's test holds every pair at once."""
-    cost = networks(Shape(genes, samples, max_p=0.1), cohorts)
-    return Cost(cost.seconds, cost.megabytes + 5e-5 * genes**2)
+    """Pearson's test and Findr's score hold every pair at once."""
+    shape = Shape(genes, samples, max_p=0.1)
+    cost, causal = networks(shape, cohorts), causal_costs.all_steps(shape)
+    return Cost(
+        cost.seconds + cohorts * sum(step.seconds for step in causal),
+        cost.megabytes + max(step.megabytes for step in causal) + 1e-4 * genes**2,
+    )
 
 
 def halves(shape: Shape) -> Cost:

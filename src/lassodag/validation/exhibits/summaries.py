@@ -5,8 +5,6 @@ import pandas as pd
 from lassodag.validation.error_rates import HEADLINE_RATE
 from lassodag.validation.replication import FIFTHS, replication_rates
 
-NULL_SETTING = "no_edges"
-
 
 def headline_table(rates: pd.DataFrame) -> pd.DataFrame:
     """A row for each setting and order, from `mean_rates`. Without true edges, recall is blank."""

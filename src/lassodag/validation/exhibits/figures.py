@@ -1,19 +1,19 @@
-"""The figures and tables of the `validation` target."""
+"""All that the `validation` target draws, and the figures that compare orders and tests."""
 
 import itertools
-import math
+from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import PercentFormatter
 
 from lassodag.network.edge_tests import EDGE_TESTS, LASSO, evidence_names
 from lassodag.plotting import (
+    GREEN,
     GREY,
     PALETTE,
     REFERENCE_LINE,
@@ -24,49 +24,65 @@ from lassodag.plotting import (
     write_caption,
 )
 from lassodag.tables import write_table
-from lassodag.validation import captions
+from lassodag.validation.counts import joined_counts
 from lassodag.validation.error_rates import NOMINAL_RATES, SUPPORT_CUTS, mean_rates
+from lassodag.validation.exhibits import captions
+from lassodag.validation.exhibits.kinds import draw_kinds
+from lassodag.validation.exhibits.panels import draw_by_setting, percent_axis, square_root
+from lassodag.validation.exhibits.summaries import halves_table, headline_table
 from lassodag.validation.replication import FIFTHS, MIN_SAMPLES, replication_rates
-from lassodag.validation.summaries import NULL_SETTING, halves_table, headline_table
 
-_SPARE_COLOURS = itertools.cycle(colour for colour in PALETTE if colour != VERMILION)
+_SPARE_COLOURS = itertools.cycle(colour for colour in PALETTE if colour not in (VERMILION, GREEN))
 _COLOURS = {"pearson": GREY, LASSO: VERMILION} | {name: next(_SPARE_COLOURS) for name in EDGE_TESTS}
+_COLOURS["causal"] = GREEN
 _LINES: dict[str, dict[str, Any]] = {
+    "none": {"linestyle": "-", "marker": "D", "linewidth": 1.5},
     "true": {"linestyle": ":", "marker": ""},
     "supplied": {"linestyle": ":", "marker": "^"},
     "findr": {"linestyle": "-", "marker": "s", "markerfacecolor": "white", "linewidth": 0.6},
     "refined": {"linestyle": "-", "marker": "o"},
 }
-_NAMES = {"pearson": "Pearson", LASSO: "lassopv", "findr": "Findr"}
+_NAMES = {"pearson": "Pearson", LASSO: "lassopv", "causal": "causal", "findr": "Findr"}
 _NAMES |= {name: test.label for name, test in EDGE_TESTS.items()}
-_COLUMNS = 4
 
 
 def draw_validation(
     folder: Path,
-    errors: pd.DataFrame,
-    directions: pd.DataFrame,
+    counts: Mapping[str, pd.DataFrame],
     halves: pd.DataFrame,
     *,
-    genes: int,
-    samples: int,
+    settings: Mapping[str, Any],
     fdr: float,
     source: str,
 ) -> None:
-    rates = mean_rates(errors)
-    simulated = captions.simulated_data(rates, genes, samples)
-    _draw_by_setting(folder / "false_edges", captions.FALSE_EDGES + simulated, rates, "fdr")
-    with_edges = rates[rates["setting"] != NULL_SETTING]
-    _draw_by_setting(folder / "recall", captions.RECALL + simulated, with_edges, "recall")
+    """`counts` are those of `setting_counts`, and `settings` is the config's `validation`."""
+    rates = mean_rates(counts["errors"])
+    simulated = captions.simulated_data(rates, settings, source)
+    draw_kinds(folder, counts, simulated)
+    lines = joined_counts([rates, _causal_rates(counts["kinds"])])
+    write_table(lines, folder / "data" / "nominal_rates.tsv")
+    for name, caption, measure, label in [
+        ("false_edges", captions.FALSE_EDGES, "fdr", "False edges"),
+        ("recall", captions.RECALL, "recall", "True edges found"),
+    ]:
+        draw_by_setting(
+            folder / name,
+            caption + simulated,
+            lines[lines[measure].notna()],
+            partial(_setting_panel, measure=measure),
+            ylabel=label,
+            legend=_legend(list(_COLOURS), ["true", "findr", "refined"]),
+        )
     split = captions.split_data(halves, fdr, source)
     with saved_figure(folder / "replication", captions.REPLICATION + split, height=2.7) as figure:
         panels = figure.subplots(1, 3)
         _pairs_panel(panels[0], halves)
         _agreement_panel(panels[1], halves)
-        _calibration_panel(panels[2], directions)
+        _calibration_panel(panels[2], counts["directions"])
         letter_panels(panels)
         orders = dict.fromkeys([*halves["order"], "findr", "refined"])
-        _legend(figure, evidence_names(), list(orders))
+        handles = _legend(evidence_names(), list(orders))
+        figure.legend(handles=handles, loc="outside upper center", ncols=len(handles))
     for name, table, caption in [
         ("error_rates", headline_table(rates), captions.ERROR_RATES + simulated),
         ("halves", halves_table(halves), captions.HALVES + split),
@@ -75,19 +91,10 @@ def draw_validation(
         write_caption(folder / name, caption)
 
 
-def _draw_by_setting(stem: Path, caption: str, rates: pd.DataFrame, measure: str) -> None:
-    settings = rates.groupby("setting", sort=False)
-    rows = max(1, math.ceil(len(settings) / _COLUMNS))
-    with saved_figure(stem, caption, height=0.4 + 1.75 * rows) as figure:
-        if rates.empty:
-            explain_empty(figure.add_subplot(), "No setting with true edges was simulated")
-        for place, (setting, table) in enumerate(settings):
-            axes = figure.add_subplot(rows, _COLUMNS, place + 1)
-            _setting_panel(axes, table, measure)
-            axes.set_title(str(setting).replace("_", " "))
-            if place % _COLUMNS == 0:
-                axes.set_ylabel("False edges" if measure == "fdr" else "True edges found")
-        _legend(figure, list(_COLOURS), ["true", "findr", "refined"])
+def _causal_rates(kinds: pd.DataFrame) -> pd.DataFrame:
+    """With the columns of `mean_rates`. Causal edges follow no order."""
+    causal = kinds[kinds["kind"] == "causal"]
+    return mean_rates(causal.assign(order="none", evidence="causal", in_order=np.nan))
 
 
 def _setting_panel(axes: Axes, rates: pd.DataFrame, measure: str) -> None:
@@ -99,9 +106,9 @@ def _setting_panel(axes: Axes, rates: pd.DataFrame, measure: str) -> None:
     if measure == "fdr":
         nominal = np.geomspace(min(NOMINAL_RATES), max(NOMINAL_RATES))
         axes.plot(nominal, nominal, **REFERENCE_LINE)
-        axes.set_yscale("function", functions=(lambda y: np.sqrt(np.abs(y)), np.square))
+        axes.set_yscale("function", functions=(square_root, np.square))
         axes.set_yticks([0, 0.01, 0.05, 0.2, 0.5, 1])
-    _percent_axis(axes)
+    percent_axis(axes)
 
 
 def _pairs_panel(axes: Axes, halves: pd.DataFrame) -> None:
@@ -116,7 +123,7 @@ def _pairs_panel(axes: Axes, halves: pd.DataFrame) -> None:
     ]
     bars = axes.bar(labels, rates["replication"].fillna(0), color=rates["evidence"].map(_COLOURS))
     axes.bar_label(bars, [f"of {edges:,.0f}" for edges in rates["edges_per_half"]], padding=2)
-    _percent_axis(axes)
+    percent_axis(axes)
 
 
 def _agreement_panel(axes: Axes, halves: pd.DataFrame) -> None:
@@ -130,7 +137,7 @@ def _agreement_panel(axes: Axes, halves: pd.DataFrame) -> None:
     axes.axhline(0.5, **REFERENCE_LINE)
     axes.set_xlabel("Direction support, by fifths")
     axes.set_xticks(range(1, FIFTHS + 1), ["least", "", "middle", "", "most"])
-    _percent_axis(axes)
+    percent_axis(axes)
 
 
 def _calibration_panel(axes: Axes, directions: pd.DataFrame) -> None:
@@ -146,17 +153,12 @@ def _calibration_panel(axes: Axes, directions: pd.DataFrame) -> None:
     axes.set_xlabel("Direction support")
     cuts = [str(cut).replace("-", "−") for cut in SUPPORT_CUTS]
     axes.set_xticks(np.arange(len(cuts)) + 0.5, cuts)
-    _percent_axis(axes)
+    percent_axis(axes)
 
 
-def _percent_axis(axes: Axes) -> None:
-    axes.set_ylim(0, 1.04)
-    axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-
-
-def _legend(figure: Figure, evidence: list[str], orders: list[str]) -> None:
+def _legend(evidence: list[str], orders: list[str]) -> list[Line2D]:
     handles = [Line2D([], [], color=_COLOURS[name], lw=4, label=_NAMES[name]) for name in evidence]
     for name in orders:
         label = f"{_NAMES.get(name, name)} order"
         handles.append(Line2D([], [], color="black", label=label, **_LINES[name]))
-    figure.legend(handles=handles, loc="outside upper center", ncols=len(handles))
+    return handles
