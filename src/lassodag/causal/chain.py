@@ -17,7 +17,7 @@ from lassodag.causal.ancestry import ancestry_rows
 from lassodag.causal.evidence import pair_evidence
 from lassodag.causal.pilot import Limits, Pilot
 from lassodag.causal.priors import Priors, gene_groups
-from lassodag.causal.runs import CHAINS, DECOYS
+from lassodag.causal.runs import CHAINS, DECOYS, shuffles, starts
 from lassodag.causal.sampler.walk import Walk
 from lassodag.causal.selection import CAUSAL_VERDICT, LIKELY, judge
 from lassodag.causal.stored import Chain, Decoy, Prepared
@@ -29,7 +29,6 @@ from lassodag.cohort.neighbors import are_neighbors
 from lassodag.errors import InputError
 from lassodag.parallel import map_threads, one_blas_thread
 
-_STARTS = 2  # in each chain, since fresh starts reach more modes than a longer walk does
 _WARM_UP, _SETTLING, _SWEEPS = 12, 3, 15
 _PILOT, _CHAIN, _DECOY = range(3)  # streams of random numbers
 
@@ -93,19 +92,26 @@ def run_chain(prepared: Prepared, number: int, *, seed: int = 0) -> Chain:
         walk.sample(priors, _SETTLING)
         return walk.sample(priors, _SWEEPS)
 
-    return Chain(np.mean([tally() for _ in range(_STARTS)], axis=0).astype(np.float32))
+    tallies = [tally() for _ in range(starts(pools.genes))]
+    return Chain(np.mean(tallies, axis=0).astype(np.float32))
 
 
-def run_decoy(prepared: Prepared, number: int, *, seed: int = 0, threads: int = 1) -> Decoy:
+def run_decoy(prepared: Prepared, number: int, *, seed: int = 0) -> Decoy:
     """The same search, with the cohort's priors, where no anchor moves another gene."""
     rng = np.random.default_rng([seed, _DECOY, number])
-    with one_blas_thread():
+
+    def edges() -> pd.DataFrame:
         variables = prepared.variables.shuffled(prepared.removed, rng)
-        pilot = Pilot(variables, prepared.limits, prepared.priors, rng, threads)
+        pilot = Pilot(variables, prepared.limits, prepared.priors, rng, threads=1)
         pilot.widen_pools(rounds=1)
-    found = pair_evidence(variables, pilot.pools, pilot.walk.sample(pilot.gene_priors, _SWEEPS))
-    found = found[found["probability"] > LIKELY]
-    return Decoy(*(found[name].to_numpy() for name in ("source", "target", "probability")))
+        found = pair_evidence(variables, pilot.pools, pilot.walk.sample(pilot.gene_priors, _SWEEPS))
+        return found[found["probability"] > LIKELY]
+
+    count = shuffles(prepared.pools.genes)
+    with one_blas_thread():
+        found = pd.concat([edges() for _ in range(count)])
+    sources, targets, scores = (found[k].to_numpy() for k in ("source", "target", "probability"))
+    return Decoy(sources, targets, scores, np.full(len(found), 1 / count))
 
 
 def select(

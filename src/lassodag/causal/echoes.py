@@ -1,4 +1,4 @@
-"""Weak edges that may be the echo of stronger ones.
+"""Edges that may be the echo of stronger ones, or stand in for a cause that was not measured.
 
 A regression never takes out all of a regulator's effect: its level is noisy, its anchor has wrong
 calls, and it acts along a curve. What is left finds another way to the target, and looks like a
@@ -18,6 +18,12 @@ _LINKED_TARGET = 0.5  # per r² between the anchors of i and j
 _THROUGH = 0.06  # i regulates j through some k
 _REFERENCE = 0.2
 _POWER = 3  # of the partial correlation, by which the odds fall
+
+# Odds of a stand-in, for an edge whose regulator's level has a z of _REFERENCE_Z, ...
+_PER_TWIN = 0.01  # for each gene with much the same anchor
+_UNEXPLAINED = 0.8  # per share of the locus's targets that no gene explains
+_REFERENCE_Z = 3.0
+_DECAY = 0.6  # of the log odds, per unit of z
 
 _LEAST = 0.002  # probability worth discounting
 _PRESENT = 0.1  # probability of an edge that can be part of a route
@@ -56,3 +62,13 @@ def echo_odds(
     np.maximum.at(through, entry, _THROUGH * path)
     routes = siblings + upstream + through + _LINKED_TARGET * linkage
     return routes * (_REFERENCE * np.sqrt(variables.dof) / np.fmax(z, 1)) ** _POWER
+
+
+def stand_in_odds(
+    variables: Variables, pools: Pools, causal: np.ndarray, locus: np.ndarray, z: np.ndarray
+) -> np.ndarray:
+    """By entry. `z` is the evidence of the level, which alone tells the genes of a locus apart."""
+    explained, alone = (np.bincount(pools.sources, p, pools.genes) for p in (causal, locus))
+    unexplained = (variables.linkage > 0) @ alone - alone * variables.anchored
+    odds = _PER_TWIN * variables.twins + _UNEXPLAINED * unexplained / (unexplained + explained + 1)
+    return odds[pools.sources] * np.exp(-_DECAY * (np.fmax(z, 0) - _REFERENCE_Z))

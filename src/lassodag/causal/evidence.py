@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from lassodag.causal.echoes import echo_odds
+from lassodag.causal.echoes import echo_odds, stand_in_odds
 from lassodag.causal.pools import Pools
 from lassodag.causal.priors import CAUSAL, LOCUS, SHARED
 from lassodag.causal.sampler.moves import ANCHOR_Z, EFFECT, EFFECT_SQUARED
@@ -16,9 +16,11 @@ def pair_evidence(variables: Variables, pools: Pools, tally: np.ndarray) -> pd.D
     means = tally / np.where(present > 1e-20, present, np.nan)[:, None]
     effect_se = np.sqrt(np.maximum(means[:, EFFECT_SQUARED] - means[:, EFFECT] ** 2, 0))
     to_expression = np.sqrt((1 - cis[pools.targets] ** 2) / (1 - cis[pools.sources] ** 2))
-    z = np.hypot(means[:, EFFECT] / np.maximum(effect_se, 1e-9), means[:, ANCHOR_Z])
-    echo = echo_odds(variables, pools, tally[:, CAUSAL], z)
-    probability = np.minimum(tally[:, CAUSAL], 1) / (1 + echo)
+    level_z = np.abs(means[:, EFFECT]) / np.maximum(effect_se, 1e-9)
+    causal, locus = np.minimum(tally[:, CAUSAL], 1), tally[:, LOCUS]
+    echo = echo_odds(variables, pools, causal, np.hypot(level_z, means[:, ANCHOR_Z]))
+    stand_in = stand_in_odds(variables, pools, causal, locus, level_z)
+    probability = causal / (1 + echo + stand_in)
     return pd.DataFrame(
         {
             "source": pools.sources,
@@ -26,7 +28,7 @@ def pair_evidence(variables: Variables, pools: Pools, tally: np.ndarray) -> pd.D
             "probability": probability,
             "probability_reverse": probability[pools.reverse],
             "probability_shared": np.minimum(tally[:, SHARED] + tally[pools.reverse, SHARED], 1),
-            "probability_locus": tally[:, LOCUS],
+            "probability_locus": locus + probability * stand_in,
             "effect": means[:, EFFECT] * to_expression,
             "effect_se": effect_se * to_expression,
             "anchor_z": means[:, ANCHOR_Z],

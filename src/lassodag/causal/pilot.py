@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
+from scipy.stats import chi2
 
 from lassodag.causal.pools import Pools, closest_pairs
 from lassodag.causal.priors import CAUSAL, MEANING, SHARED, GenePriors, Priors, gene_groups
@@ -18,7 +19,8 @@ _WARM_UP = 8
 _ROUNDS, _SWEEPS_PER_ROUND = 3, 8
 _FACTOR_ROUNDS = 2
 _FEWEST_GENES, _MOST_GENES = 200, 4000  # for hidden factors
-_ABOVE_NOISE, _JUST_ABOVE_NOISE = 1.3, 1.1
+_ABOVE_NOISE, _JUST_ABOVE_NOISE = 1.3, 1.2
+_LOCUS_P, _MOST_LOCI = 0.05, 20  # for anchors that move the factors
 _LEAST_MEDIAN = 0.36  # squared loading, over the mean; 0.45 if loadings are normal
 
 
@@ -75,18 +77,20 @@ class Pilot:
             found = _widespread(clear_components(left, whole.dof, _ABOVE_NOISE), left)
             if not len(found):
                 break
-            factors = found
+            factors = _free_of_loci(found, whole)
             self._start(whole.without(factors))
         return factors
 
     def widen_pools(self, rounds: int = _ROUNDS) -> None:
         """Add the pairs that show only once a gene's other terms are fitted."""
+        cis_fits = []
         for _ in range(rounds):
             terms, variables = self.walk.terms, self.variables
             left, cis_t = _fits(
                 variables, terms, np.arange(self.pools.genes), variables.vectors[:0, 0]
             )
-            self.variables = variables.with_cis_fits(cis_t)
+            cis_fits.append(cis_t)
+            self.variables = variables.with_cis_fits(np.mean(cis_fits[-2:], axis=0))
             causal = MEANING[terms.kinds] == CAUSAL
             hubs = 2 * np.log1p(np.bincount(terms.sources[causal], minlength=self.pools.genes))
             more = closest_pairs(variables, left, hubs, _MORE_PAIRS, self._threads)
@@ -116,12 +120,15 @@ class Pilot:
         self.walk = Walk(self.variables, pools, self._limits.allowed(pools), self._rng, terms)
 
     def _sample(self, sweeps: int) -> None:
+        steps = []
         for _ in range(sweeps):
             self.walk.sample(self.gene_priors, 1)
             if self._neighbors:
                 sources, targets, kinds, _, t = self.walk.terms
                 far = ~self._neighbors(sources, targets)
                 self.priors = self.priors.learnt(self._groups, sources[far], kinds[far], t[far])
+            steps.append(self.priors)
+        self.priors = Priors.mean(steps)
 
 
 def _upstream_pairs(terms: Terms, genes: int) -> Pools:
@@ -131,6 +138,22 @@ def _upstream_pairs(terms: Terms, genes: int) -> Pools:
     first, second = (csr_array((w, ends), (genes, genes)) for w in (causal, np.ones_like(causal)))
     sources, targets = (a.astype(np.int64) for a in (first @ second).nonzero())
     return Pools.of(sources[sources != targets], targets[sources != targets], genes)
+
+
+def _free_of_loci(factors: np.ndarray, variables: Variables) -> np.ndarray:
+    """The factors less the anchors that move them, so that a hotspot keeps its targets."""
+    anchors = variables.vectors[:, 1].copy()
+    bar = chi2.isf(_LOCUS_P / len(anchors), len(factors))
+    for _ in range(_MOST_LOCI):
+        lengths = np.maximum(np.einsum("ij,ij->i", anchors, anchors), 0.1)
+        explained = np.minimum(((anchors @ factors.T) ** 2).sum(axis=1) / lengths, 0.999)
+        best = explained.argmax()
+        if -(variables.dof - len(factors) / 2) * np.log1p(-explained[best]) < bar:
+            break
+        locus = anchors[best] / np.linalg.norm(anchors[best])
+        anchors -= np.outer(anchors @ locus, locus)
+        factors = np.linalg.qr((factors - np.outer(factors @ locus, locus)).T)[0].T
+    return factors
 
 
 def _outlasts_terms(variables: Variables, terms: Terms, genes: np.ndarray) -> bool:

@@ -12,6 +12,7 @@ slope says what the term means:
 Mediated and beyond are causal; shared and by chance are not.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -61,6 +62,11 @@ class Priors:
         terms = np.tile([1.0, 0.0, 0.2, *[0.025] * len(BEYOND_SLOPES), 0.2], (3, 1))
         strengths = np.tile(1 / _STRENGTHS / (1 / _STRENGTHS).sum(), (3, 1))
         return cls(terms, strengths, np.full(3, 2.0))
+
+    @classmethod
+    def mean(cls, steps: Sequence["Priors"]) -> "Priors":
+        fields = zip(*(vars(step).values() for step in steps), strict=True)
+        return cls(*(np.mean(values, axis=0) for values in fields))
 
     def learnt(
         self, groups: np.ndarray, sources: np.ndarray, kinds: np.ndarray, t: np.ndarray
@@ -122,6 +128,6 @@ def _clumping(groups: np.ndarray, sources: np.ndarray) -> float:
     """The shape at which a negative binomial law has as many genes without a term as were seen."""
     counts = np.bincount(sources, minlength=len(groups))
     means = np.bincount(groups, counts) / np.maximum(np.bincount(groups), 1)
-    shapes = np.geomspace(*_CLUMPING, 30)[:, None]
+    shapes = np.geomspace(*_CLUMPING, 30)[::-1, None]  # a tie goes to the least clumping
     without = (1 + means / shapes) ** -shapes @ np.bincount(groups)
-    return float(shapes[np.argmin(np.abs(without - (counts == 0).sum())[::-1]) * -1 - 1, 0])
+    return float(shapes[np.argmin(np.abs(without - (counts == 0).sum())), 0])

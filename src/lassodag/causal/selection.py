@@ -30,7 +30,7 @@ class Judged(NamedTuple):
 def judge(
     cohort: Cohort, prepared: Prepared, evidence: pd.DataFrame, decoys: Sequence[Decoy], fdr: float
 ) -> Judged:
-    loci = open_loci(evidence, prepared.variables.vectors[:, 1])
+    loci = open_loci(evidence, prepared.variables)
     at_open_locus = np.zeros(len(evidence), dtype=bool)
     for locus in loci:
         at_open_locus[locus.entries] = True
@@ -98,4 +98,4 @@ def _decoy_edges(
     either = evidence["probability"] + evidence["probability_reverse"]
     real = np.append(either, 0)[prepared.pools.find(sources, targets)]
     near = are_neighbors(cohort, prepared.order[sources], prepared.order[targets])
-    return decoy.probabilities, np.maximum(1 - real, 0) * ~near
+    return decoy.probabilities, decoy.weights * np.maximum(1 - real, 0) * ~near

@@ -68,6 +68,7 @@ class Decoy:
     sources: np.ndarray
     targets: np.ndarray
     probabilities: np.ndarray
+    weights: np.ndarray  # less than 1 where it holds several shuffles
 
     def save(self, path: str | Path) -> None:
         save_arrays(path, "causal_decoy", **vars(self))

@@ -17,6 +17,7 @@ STRONG_CIS_Z = 6.0  # an edge of effect 0.5 then carries the anchor to its targe
 _REAL_CIS_Z = 3.0  # below which a cis effect may be none, and no sample size would do
 _MOST_DISPUTED = 0.1
 _FEWEST_DISPUTED = 3
+_CROWD, _MOST_CROWDED = 3, 0.25
 
 
 def summarise(
@@ -32,7 +33,7 @@ def summarise(
         "verdicts": {name: int((pairs["verdict"] == name).sum()) for name in VERDICTS},
         "genes": len(cohort.genes),
         "strong_anchors": int((cis_z >= STRONG_CIS_Z).sum()),
-        "warnings": disagreement(chains),
+        "warnings": [*disagreement(chains), *_crowded(prepared.variables.twins[edges["source"]])],
         "statement": [
             *_found(edges, fdr),
             *reach(cis_z, len(cohort.samples), prepared.variables.dof, cross=cohort.cross),
@@ -96,6 +97,18 @@ def _found(edges: pd.DataFrame, fdr: float) -> list[str]:
         f"discovery rate of {100 * fdr:g}%.",
         f"The false share among them is estimated at {shown}, from their probabilities and from "
         "decoy runs on this cohort with shuffled genotypes. It is an estimate, not a proof.",
+    ]
+
+
+def _crowded(twins: np.ndarray) -> list[str]:
+    crowded = int((twins >= _CROWD).sum())
+    if crowded <= _MOST_CROWDED * len(twins):
+        return []
+    return [
+        f"For {crowded:,} of the {counted(len(twins), 'causal edge')}, {_CROWD} or more genes "
+        "have much the same anchor as the regulator. If the true cause at such a locus was not "
+        "measured, or does not vary in level, a gene beside it can take its place, and the "
+        "estimated error rate does not cover that. Trust the locus more than the gene."
     ]
 
 

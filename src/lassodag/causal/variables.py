@@ -1,12 +1,19 @@
 """What the model sees of a cohort: each gene's anchor, and its expression less that anchor."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
+from scipy.sparse import csr_array, vstack
+
+from lassodag.cohort.neighbors import LINKED_R2
+from lassodag.parallel import one_blas_thread
 
 CLEAR_CIS_Z = 3.5
 
 _VISIBLE_CIS_Z = 2.0  # an anchor that hardly moves its gene cannot move a target through it
+_ONE_LOCUS_R2 = 0.5
+_BLOCK = 256
 _NOTHING_LEFT = 1e-6
 
 
@@ -43,6 +50,21 @@ class Variables:
     @property
     def cis_z(self) -> np.ndarray:
         return _z(self.cis, self.dof)
+
+    @cached_property
+    def linkage(self) -> csr_array:
+        """The r² of two genes' anchors, where it is high enough for them to mark one locus."""
+        anchors, blocks = np.ascontiguousarray(self.vectors[:, 1]), []
+        for first in range(0, len(anchors), _BLOCK):
+            with one_blas_thread():
+                squares = (anchors[first : first + _BLOCK] @ anchors.T) ** 2
+            blocks.append(csr_array(np.where(squares >= _ONE_LOCUS_R2, squares, 0)))
+        return vstack(blocks, format="csr")
+
+    @property
+    def twins(self) -> np.ndarray:
+        """For each gene, how many others have much the same anchor."""
+        return np.maximum((self.linkage >= LINKED_R2).sum(axis=1) - 1, 0)
 
     def with_cis_fits(self, t: np.ndarray) -> "Variables":
         """Given each anchor's t in its gene's whole model, where less noise may hide it."""

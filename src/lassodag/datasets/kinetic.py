@@ -35,9 +35,13 @@ def simulate_cross(
     measurement_noise: float = 0.1,
     wrong_calls: float = 0.05,
     parents: float = 2.0,
+    unmeasured: int = 0,
 ) -> Simulation:
     """`spacing` is in centimorgans between neighbouring genes, and each noise is the SD of a
     factor with mean 1. `parents` is the mean in-degree. With cycles, `order` means nothing.
+
+    `unmeasured` genes are left out of the cohort: every other one of those with most targets. A
+    path through them counts as an edge.
     """
     rng = np.random.default_rng(seed)
     edges = _draw_network(genes, parents, rng)
@@ -64,7 +68,18 @@ def simulate_cross(
         cross=True,
         source="simulated",
     )
-    return Simulation(cohort, edges, np.arange(genes))
+    kept = np.ones(genes, dtype=bool)
+    by_targets = np.argsort(-np.bincount(edges[:, 0], minlength=genes), kind="stable")
+    for gene in by_targets[: 2 * unmeasured : 2]:
+        kept[gene], edges = False, _bypassing(gene, edges)
+    return Simulation(cohort.keeping(kept), (np.cumsum(kept) - 1)[edges], np.arange(kept.sum()))
+
+
+def _bypassing(gene: int, edges: np.ndarray) -> np.ndarray:
+    above, below = edges[edges[:, 1] == gene, 0], edges[edges[:, 0] == gene, 1]
+    paths = np.column_stack([np.repeat(above, len(below)), np.tile(below, len(above))])
+    edges = np.unique(np.vstack([edges[(edges != gene).all(axis=1)], paths]), axis=0)
+    return edges[edges[:, 0] != edges[:, 1]]
 
 
 def _numbered(prefix: str, count: int) -> np.ndarray:

@@ -1,6 +1,6 @@
 """What the steps of the causal edges cost on one core."""
 
-from lassodag.causal.runs import CHAINS, DECOYS
+from lassodag.causal.runs import CHAINS, DECOYS, shuffles, starts
 from lassodag.pipeline.datasets import Shape
 from lassodag.pipeline.resources.costs import Cost
 
@@ -16,16 +16,20 @@ def model(shape: Shape) -> Cost:
 
 
 def chain(shape: Shape) -> Cost:
-    return Cost(_sweeps(shape, 60), _sampler_megabytes(shape) + _matrix_megabytes(shape))
+    seconds = _sweeps(shape, 30 * starts(shape.genes))
+    return Cost(seconds, _sampler_megabytes(shape) + _matrix_megabytes(shape))
 
 
 def decoy(shape: Shape) -> Cost:
-    seconds = _sweeps(shape, 31) + 2 * search(shape).seconds
+    seconds = shuffles(shape.genes) * (_sweeps(shape, 31) + 2.5 * search(shape).seconds)
     return Cost(seconds, _sampler_megabytes(shape) + 4 * _matrix_megabytes(shape))
 
 
 def edges(shape: Shape) -> Cost:
-    return Cost(5e-4 * shape.genes, 0.02 * shape.genes + 3 * _matrix_megabytes(shape))
+    return Cost(
+        5e-4 * shape.genes + search(shape).seconds / 2,
+        0.02 * shape.genes + 3 * _matrix_megabytes(shape),
+    )
 
 
 def all_steps(shape: Shape) -> list[Cost]:
