@@ -19,7 +19,7 @@ _WARM_UP = 8
 _ROUNDS, _SWEEPS_PER_ROUND = 3, 8
 _FACTOR_ROUNDS = 2
 _FEWEST_GENES, _MOST_GENES = 200, 4000  # for hidden factors
-_ABOVE_NOISE, _JUST_ABOVE_NOISE = 1.3, 1.2
+_JUST_ABOVE_NOISE, _ABOVE_NOISE, _FAR_ABOVE_NOISE = 1.2, 1.3, 3.0  # ratios of eigenvalues
 _LOCUS_P, _MOST_LOCI = 0.05, 20  # for anchors that move the factors
 _LEAST_MEDIAN = 0.36  # squared loading, over the mean; 0.45 if loadings are normal
 
@@ -43,6 +43,10 @@ class Pilot:
 
     Neighbours share variants, which would make causal terms seem common.
     """
+
+    variables: Variables
+    pools: Pools
+    walk: Walk
 
     def __init__(
         self,
@@ -70,11 +74,16 @@ class Pilot:
         for _ in range(_FACTOR_ROUNDS):
             self._sample(_SWEEPS_PER_ROUND // 2)
             terms = self.walk.terms
-            if not (len(factors) or _outlasts_terms(whole, terms, genes)):
-                break
             causes = Terms(*(column[MEANING[terms.kinds] != SHARED] for column in terms))
-            left = _fits(whole, causes, genes, factors)[0].astype(float)
-            found = _widespread(clear_components(left, whole.dof, _ABOVE_NOISE), left)
+            left = _fits(whole, causes, genes, factors)[0]
+            # A few terms a gene explain a network, even of unknown directions, but not a factor.
+            if not (
+                len(factors)
+                or len(_widespread(left, whole.dof, _FAR_ABOVE_NOISE))
+                or len(_widespread(_fits(whole, terms, genes)[0], whole.dof, _JUST_ABOVE_NOISE))
+            ):
+                break
+            found = _widespread(left, whole.dof, _ABOVE_NOISE)
             if not len(found):
                 break
             factors = _free_of_loci(found, whole)
@@ -86,9 +95,7 @@ class Pilot:
         cis_fits = []
         for _ in range(rounds):
             terms, variables = self.walk.terms, self.variables
-            left, cis_t = _fits(
-                variables, terms, np.arange(self.pools.genes), variables.vectors[:0, 0]
-            )
+            left, cis_t = _fits(variables, terms, np.arange(self.pools.genes))
             cis_fits.append(cis_t)
             self.variables = variables.with_cis_fits(np.mean(cis_fits[-2:], axis=0))
             causal = MEANING[terms.kinds] == CAUSAL
@@ -156,21 +163,16 @@ def _free_of_loci(factors: np.ndarray, variables: Variables) -> np.ndarray:
     return factors
 
 
-def _outlasts_terms(variables: Variables, terms: Terms, genes: np.ndarray) -> bool:
-    """A few terms a gene explain a network, even one of unknown directions, but not a factor."""
-    left = _fits(variables, terms, genes, variables.vectors[:0, 0])[0].astype(float)
-    return len(_widespread(clear_components(left, variables.dof, _JUST_ABOVE_NOISE), left)) > 0
-
-
-def _widespread(components: np.ndarray, residuals: np.ndarray) -> np.ndarray:
-    """Those that touch most genes. The rest are a hub's targets, whose edges would go with them."""
+def _widespread(residuals: np.ndarray, dof: int, margin: float) -> np.ndarray:
+    """Components that touch most genes. Others are a hub's targets, whose edges would go too."""
+    components = clear_components(residuals.astype(float), dof, margin)
     squares = (components @ residuals.T) ** 2
     wide = np.median(squares, axis=1) > _LEAST_MEDIAN * squares.mean(axis=1)
     return components[wide].astype(np.float32)
 
 
 def _fits(
-    variables: Variables, terms: Terms, genes: np.ndarray, factors: np.ndarray
+    variables: Variables, terms: Terms, genes: np.ndarray, factors: np.ndarray | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each gene's level less its terms, as a unit row, and the t of its anchor beside them.
 
@@ -183,7 +185,7 @@ def _fits(
         own = slice(firsts[row], lasts[row])
         columns = (terms.columns[own, None] @ vectors[terms.sources[own]])[:, 0]
         design = np.concatenate([columns, vectors[genes[row], 1:]])
-        apart = design - (design @ factors.T) @ factors if len(factors) else design
+        apart = design if factors is None else design - (design @ factors.T) @ factors
         inverse = np.linalg.inv(apart @ apart.T + 1e-3 * np.eye(len(design), dtype=np.float32))
         coefficients = inverse @ (apart @ left[row])
         left[row] -= coefficients @ design

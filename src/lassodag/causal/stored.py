@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -26,7 +27,7 @@ class Prepared:
     priors: Priors
 
     def save(self, path: str | Path) -> None:
-        arrays = {}
+        arrays: dict[str, Any] = {}
         for name, value in vars(self).items():
             if name in _PARTS:
                 own = {field: getattr(value, field) for field in value.__dataclass_fields__}
@@ -37,7 +38,7 @@ class Prepared:
 
     @classmethod
     def load(cls, path: str | Path) -> "Prepared":
-        arrays = {
+        arrays: dict[str, Any] = {
             k: v if v.ndim else v.item() for k, v in load_arrays(path, "causal_model").items()
         }
         for name, part in _PARTS.items():

@@ -69,7 +69,5 @@ class Walk:
 @kernel()
 def _add_terms(models: Models, entries: np.ndarray, terms: Terms) -> None:
     for k, entry in enumerate(entries):
-        on_u, on_g = np.float64(terms.columns[k, 0]), np.float64(terms.columns[k, 1])
-        add_term(
-            models, entry, np.int64(terms.kinds[k]), on_u, on_g, np.float64(terms.strengths[k])
-        )
+        kind, t = int(terms.kinds[k]), float(terms.strengths[k])
+        add_term(models, entry, kind, float(terms.columns[k, 0]), float(terms.columns[k, 1]), t)

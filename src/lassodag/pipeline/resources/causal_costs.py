@@ -41,7 +41,7 @@ def disk_megabytes(shape: Shape) -> float:
 
 
 def _sweeps(shape: Shape, count: int) -> float:
-    return count * shape.genes * (1e-5 + 2e-8 * shape.samples)
+    return count * shape.genes * (2e-5 + 2e-8 * shape.samples)  # crosses take longest
 
 
 def _sampler_megabytes(shape: Shape) -> float:
