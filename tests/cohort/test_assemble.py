@@ -6,7 +6,7 @@ from scipy import stats
 from support.cohort_files import SCHEMA, assert_same, notes
 
 from lassodag.cohort.account import Account
-from lassodag.cohort.inputs import FILE_KEYS
+from lassodag.cohort.reading.inputs import FILE_KEYS
 from lassodag.errors import InputError
 from lassodag.tables import read_table
 

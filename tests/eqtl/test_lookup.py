@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 from support.cohort_files import Toy, assert_same, notes, reasons
 
-from lassodag.cohort import sources
 from lassodag.cohort.assemble import read_cohort
+from lassodag.cohort.reading import sources
 from lassodag.errors import InputError
 from lassodag.io import chunks
 from lassodag.io.genotypes.vcf.file import VcfFile

@@ -13,7 +13,7 @@ from support.cohort_files import Toy
 from lassodag.cohort.assemble import normalize_cohort
 from lassodag.cohort.log import CohortLog
 from lassodag.cohort.ranks import rank_normalize
-from lassodag.cohort.sources import open_sources
+from lassodag.cohort.reading.sources import open_sources
 from lassodag.eqtl.association import residual_norms
 from lassodag.eqtl.mapping import map_stretch
 from lassodag.eqtl.scan import genes as scan

@@ -1,6 +1,6 @@
 # Map cis-eQTLs, in a job for each stretch of the genome. Only a cohort with no eQTL table needs it.
 
-from lassodag.cohort.inputs import mapping_is_likely
+from lassodag.cohort.reading.inputs import mapping_is_likely
 from lassodag.pipeline.mapping_plan import mapping_recipe, read_plan, stretch_cost
 from lassodag.pipeline.run import requests
 

@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from lassodag.cohort.cleaning import tied_shares
-from lassodag.cohort.inputs import FILE_KEYS
+from lassodag.cohort.genes.cleaning import tied_shares
 from lassodag.cohort.log import CohortLog
 from lassodag.cohort.model import Cohort
 from lassodag.cohort.quality.checks import Findings
 from lassodag.cohort.quality.evidence import Evidence
+from lassodag.cohort.reading.inputs import FILE_KEYS
 from lassodag.io.log import LARGE_SHARE
 from lassodag.phrases import counted, examples
 from lassodag.tables import write_table

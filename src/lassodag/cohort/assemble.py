@@ -9,18 +9,18 @@ import numpy as np
 
 from lassodag.cohort.account import Account
 from lassodag.cohort.adjustments import listed_samples, without_ancestry, without_hidden_factors
-from lassodag.cohort.anchoring import find_anchors, maps_eqtls, remedy
 from lassodag.cohort.design import is_cross
+from lassodag.cohort.genes.anchoring import find_anchors, maps_eqtls, remedy
+from lassodag.cohort.genes.selection import GeneScores
 from lassodag.cohort.log import CohortLog
 from lassodag.cohort.matching.gene_annotations import GeneAnnotations
 from lassodag.cohort.matching.samples import SampleJoin
 from lassodag.cohort.model import Cohort, places_array
 from lassodag.cohort.normalized import Normalized
 from lassodag.cohort.quality.evidence import Evidence
+from lassodag.cohort.reading.sources import Sources, open_sources
+from lassodag.cohort.reading.variant_sources import refuse_batches
 from lassodag.cohort.residuals import Covariates
-from lassodag.cohort.selection import GeneScores
-from lassodag.cohort.sources import Sources, open_sources
-from lassodag.cohort.variant_sources import refuse_batches
 from lassodag.eqtl.anchors import NOT_LOOKED_FOR, Anchors
 from lassodag.eqtl.best_variants import BestVariants
 from lassodag.eqtl.settings import CisSettings

@@ -13,8 +13,8 @@ from lassodag.cohort.assemble import build_cohort
 from lassodag.cohort.log import CohortLog
 from lassodag.cohort.matching.covariates import CovariateSource
 from lassodag.cohort.model import Cohort
-from lassodag.cohort.sources import Sources
-from lassodag.cohort.variant_sources import VariantSources
+from lassodag.cohort.reading.sources import Sources
+from lassodag.cohort.reading.variant_sources import VariantSources
 from lassodag.defaults import default_settings
 from lassodag.errors import InputError
 from lassodag.io import limits

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import scipy.linalg
 
-from lassodag.cohort.cleaning import column_blocks
+from lassodag.cohort.genes.cleaning import column_blocks
 from lassodag.cohort.ranks import rank_normalize
 
 _NO_VARIANCE_LEFT = 1e-6

@@ -8,13 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-from lassodag.cohort.anchoring import maps_eqtls
 from lassodag.cohort.assemble import normalize_cohort
+from lassodag.cohort.genes.anchoring import maps_eqtls
 from lassodag.cohort.log import CohortLog
 from lassodag.cohort.model import places_array
 from lassodag.cohort.normalized import Normalized
-from lassodag.cohort.sources import open_sources
-from lassodag.cohort.variant_sources import open_genotype_sources
+from lassodag.cohort.reading.sources import open_sources
+from lassodag.cohort.reading.variant_sources import open_genotype_sources
 from lassodag.eqtl.combine import require_chromosomes
 from lassodag.eqtl.mapping import map_stretch
 from lassodag.eqtl.scan.spooling import spool_variants

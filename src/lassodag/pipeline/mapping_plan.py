@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from lassodag.cohort.inputs import input_files, mapping_is_likely
+from lassodag.cohort.reading.inputs import input_files, mapping_is_likely
 from lassodag.defaults import default_settings
 from lassodag.pipeline.config.loading import Config
 from lassodag.pipeline.resources.costs import Cost

@@ -9,7 +9,7 @@ from functools import reduce
 from pathlib import Path
 from typing import Any
 
-from lassodag.cohort.inputs import input_files
+from lassodag.cohort.reading.inputs import input_files
 from lassodag.defaults import default_settings
 from lassodag.errors import InputError
 from lassodag.pipeline.config.loading import (

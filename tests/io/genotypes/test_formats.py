@@ -10,7 +10,7 @@ from bed_reader import to_bed
 from support.cohort_files import Toy, assert_same, notes, reasons
 
 from lassodag.cohort.assemble import read_cohort
-from lassodag.cohort.inputs import input_files
+from lassodag.cohort.reading.inputs import input_files
 from lassodag.errors import InputError
 from lassodag.io.genotypes.formats import open_genotypes
 from lassodag.io.options import ReadOptions

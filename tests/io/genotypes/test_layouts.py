@@ -8,7 +8,7 @@ import pytest
 import yaml
 from support.cohort_files import assert_same, notes
 
-from lassodag.cohort.inputs import input_files
+from lassodag.cohort.reading.inputs import input_files
 from lassodag.errors import InputError
 
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from lassodag.cohort.inputs import named_paths
+from lassodag.cohort.genes.selection import find_genes
 from lassodag.cohort.log import CohortLog
 from lassodag.cohort.model import places_array
-from lassodag.cohort.selection import find_genes
-from lassodag.cohort.sources import Sources
+from lassodag.cohort.reading.inputs import named_paths
+from lassodag.cohort.reading.sources import Sources
 from lassodag.errors import InputError
 from lassodag.io.annotations.pairs import read_gene_pairs
 from lassodag.io.annotations.positions import Span

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from lassodag.cohort.cleaning import column_blocks
+from lassodag.cohort.genes.cleaning import column_blocks
 from lassodag.cohort.quality.evidence import Evidence, Finding
 
 _UNEVEN = 1.25  # the 95th percentile of the samples' totals over the 5th

@@ -8,8 +8,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from lassodag.cohort.cleaning import column_blocks
 from lassodag.cohort.factors import Components, at_most, leading_components, standardized
+from lassodag.cohort.genes.cleaning import column_blocks
 from lassodag.cohort.model import Cohort
 from lassodag.cohort.ranks import rank_normalize
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from lassodag.cohort.cleaning import copies
+from lassodag.cohort.genes.cleaning import copies
 from lassodag.cohort.quality import pairs
 from lassodag.cohort.quality.evidence import DROP_REMEDY, NAMES_SHOWN, Evidence, Finding
 from lassodag.phrases import examples

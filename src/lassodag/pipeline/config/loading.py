@@ -6,7 +6,7 @@ from typing import Any
 
 import yaml
 
-from lassodag.cohort.inputs import ORDER_KEYS
+from lassodag.cohort.reading.inputs import ORDER_KEYS
 from lassodag.defaults import Schema, load_schema, with_defaults
 from lassodag.errors import InputError
 from lassodag.network.edge_tests import evidence_names

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from lassodag.cohort.inputs import files_of, mapping_is_likely
+from lassodag.cohort.reading.inputs import files_of, mapping_is_likely
 from lassodag.pipeline.datasets import Shape
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from lassodag.cohort import cleaning
+from lassodag.cohort.genes import cleaning
 from lassodag.cohort.log import CohortLog
 from lassodag.cohort.quality.depth import library_sizes
 from lassodag.cohort.quality.evidence import Unadjusted, some_genes

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
 
-from lassodag.cohort.inputs import ORDER_KEYS, named_paths
 from lassodag.cohort.log import CohortLog
 from lassodag.cohort.matching.covariates import CovariateSource
 from lassodag.cohort.matching.sample_map import SampleMap
-from lassodag.cohort.variant_sources import VariantSources, open_variants
+from lassodag.cohort.reading.inputs import ORDER_KEYS, named_paths
+from lassodag.cohort.reading.variant_sources import VariantSources, open_variants
 from lassodag.io.annotations.covariates import CovariateFile
 from lassodag.io.annotations.gene_lists import GeneList, read_gene_list, read_gene_order
 from lassodag.io.annotations.positions import GenePositions, read_gene_positions

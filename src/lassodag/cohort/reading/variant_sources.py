@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from lassodag.cohort.inputs import named_paths
+from lassodag.cohort.reading.inputs import named_paths
 from lassodag.errors import InputError
 from lassodag.io.annotations.positions import read_variant_positions
 from lassodag.io.eqtls.tables import EqtlTable, read_eqtls

@@ -1,0 +1,1 @@
+"""Which genes go on, and the anchor of each."""

@@ -1,0 +1,1 @@
+"""From the settings of a cohort to its opened files."""
