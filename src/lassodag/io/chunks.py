@@ -1,13 +1,11 @@
 """Long text files in pieces of whole lines, for readers that leave the lines to a library."""
 
-import lzma
-import zlib
 from collections.abc import Generator
 
 from lassodag.errors import InputError
 from lassodag.io import limits
+from lassodag.io.files import READ_ERRORS, open_bytes, require_complete, require_file, unreadable
 from lassodag.io.pace import Progress
-from lassodag.io.tables.lines import _open_bytes, _unreadable, require_complete, require_file
 
 _CHUNK_BYTES = 2**21
 
@@ -18,7 +16,7 @@ def read_chunks(path: str) -> Generator[bytes, None, None]:
     require_complete(path)
     progress, size = Progress(path), 0
     try:
-        with _open_bytes(path) as stream:
+        with open_bytes(path) as stream:
             rest = b""
             while data := stream.read(max(_CHUNK_BYTES, len(rest))):
                 size += len(data)
@@ -34,5 +32,5 @@ def read_chunks(path: str) -> Generator[bytes, None, None]:
                     )
             if rest:
                 yield rest + b"\n"
-    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
-        raise _unreadable(path, error) from None
+    except READ_ERRORS as error:
+        raise unreadable(path, error) from None

@@ -8,10 +8,10 @@ import numpy as np
 
 from lassodag.errors import InputError
 from lassodag.io import columns
+from lassodag.io.files import first_bytes
 from lassodag.io.identifiers import counts_rows
 from lassodag.io.options import ReadOptions
 from lassodag.io.tables.layout import SPACES, Row
-from lassodag.io.tables.lines import first_bytes
 from lassodag.io.tables.numbers import flags, is_missing, looks_numeric, yes_or_no
 from lassodag.io.tables.table import Table
 from lassodag.phrases import counted, examples

@@ -13,8 +13,8 @@ from pyarrow import csv
 
 from lassodag.errors import InputError
 from lassodag.io.chunks import read_chunks
+from lassodag.io.files import first_bytes
 from lassodag.io.pace import Progress
-from lassodag.io.tables.lines import first_bytes
 from lassodag.io.tables.numbers import NotANumberError
 from lassodag.io.tables.table import Table
 from lassodag.phrases import examples

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from lassodag.errors import InputError
+from lassodag.io.files import first_bytes
 from lassodag.io.genotypes.file import GenotypeFile
 from lassodag.io.genotypes.filesets import plink_files
 from lassodag.io.genotypes.plink.bed import BedFile
@@ -10,7 +11,6 @@ from lassodag.io.genotypes.plink.pgen import PgenFile
 from lassodag.io.genotypes.table.file import GenotypeTable
 from lassodag.io.genotypes.vcf.file import VcfFile
 from lassodag.io.options import ReadOptions
-from lassodag.io.tables.lines import first_bytes
 
 _WITH_PLINK = "Convert it with plink2 --make-pgen."
 _NOT_READ = {  # by suffix: what it is, and the remedy

@@ -1,57 +1,20 @@
 """The lines of a text file, whatever its compression, encoding and line ends."""
 
-import bz2
 import codecs
-import gzip
 import io
-import lzma
 import re
 import unicodedata
-import zlib
 from collections.abc import Generator
 from pathlib import Path
-from typing import Any
-
-import pyarrow as pa
 
 from lassodag.errors import InputError
 from lassodag.io import limits
+from lassodag.io.files import READ_ERRORS, first_bytes, open_bytes, require_complete, unreadable
 from lassodag.io.options import ReadOptions
 from lassodag.io.tables.foreign import refuse_foreign
 
 _UNDECODED = re.compile("[\udc80-\udcff]+(?:[@-~][\udc80-\udcff]+)*[@-~]?")
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00\x1a\ufeff\u200b]")
-
-_BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
-
-
-def require_file(path: str) -> None:
-    if not Path(path).is_file():
-        state = "is not a file" if Path(path).exists() else "does not exist"
-        raise InputError(f"{path} {state}. Paths start from the working folder, {Path.cwd()}.")
-
-
-def first_bytes(path: str, count: int = 1024) -> bytes:
-    """The start of the file, decompressed."""
-    require_file(path)
-    try:
-        with _open_bytes(path) as stream:
-            return stream.read(count)
-    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
-        raise _unreadable(path, error) from None
-
-
-def require_complete(path: str) -> None:
-    """A BGZF file that is cut between two blocks unpacks with no error, but lacks its last one."""
-    with Path(path).open("rb") as file:
-        start = file.read(14)
-        if start[:4] == _BGZF_END[:4] and start[12:] == _BGZF_END[12:14]:
-            file.seek(max(0, Path(path).stat().st_size - len(_BGZF_END)))
-            if file.read() != _BGZF_END:
-                raise InputError(
-                    f"{path} is truncated: it lacks the block with which bgzip ends every file. "
-                    "Copy or export it again."
-                )
 
 
 def read_lines(path: str, options: ReadOptions, max_bytes: int) -> Generator[str, None, None]:
@@ -63,7 +26,7 @@ def read_lines(path: str, options: ReadOptions, max_bytes: int) -> Generator[str
     is_streamed = max_bytes == limits.MAX_STREAMED_BYTES
     size, max_cells = 0, limits.MAX_STREAMED_CELLS if is_streamed else limits.MAX_LINE_CELLS
     try:
-        with io.TextIOWrapper(_open_bytes(path), encoding, errors="surrogateescape") as stream:
+        with io.TextIOWrapper(open_bytes(path), encoding, errors="surrogateescape") as stream:
             while line := stream.readline(limits.MAX_LINE_BYTES):
                 size += len(line)
                 if size > max_bytes:
@@ -81,28 +44,14 @@ def read_lines(path: str, options: ReadOptions, max_bytes: int) -> Generator[str
                 if not line.isascii() or "\x00" in line or "\x1a" in line or "\x1b" in line:
                     line = _repaired(line, path, options)
                 yield line
-    except (OSError, EOFError, zlib.error, lzma.LZMAError, UnicodeError) as error:
-        raise _unreadable(path, error) from None
+    except (*READ_ERRORS, UnicodeError) as error:
+        raise unreadable(path, error) from None
 
 
 def _most_cells(line: str) -> int:
     """Counted without splitting the line, which could exhaust the memory."""
     words = line.count(" ") - line.count("  ")  # too many where columns are padded, never too few
     return 1 + max(words + line.count("\t"), *map(line.count, ",;|"))
-
-
-def _open_bytes(path: str) -> Any:
-    with Path(path).open("rb") as file:
-        magic = file.read(10)
-    if magic.startswith(b"\x1f\x8b"):
-        return gzip.open(path)
-    if magic.startswith(b"BZh") and magic.endswith(b"1AY&SY"):
-        return bz2.open(path)
-    if magic.startswith(b"\xfd7zXZ"):
-        return lzma.open(path)
-    if magic.startswith(b"\x28\xb5\x2f\xfd"):
-        return pa.CompressedInputStream(pa.OSFile(path), "zstd")
-    return Path(path).open("rb")
 
 
 def _unicode_encoding(path: str, start: bytes) -> str:
@@ -147,12 +96,6 @@ def _from_code_page(line: str, path: str, options: ReadOptions) -> str:
             f"{path} is neither UTF-8 nor {options.encoding or 'cp1252'}. Set cohort.encoding to "
             "its code page, or save it as UTF-8."
         ) from None
-
-
-def _unreadable(path: str, error: Exception) -> InputError:
-    if isinstance(error, PermissionError):
-        return InputError(f"{path} cannot be read: permission denied.")
-    return InputError(f"{path} is truncated or damaged ({error}). Copy or export it again.")
 
 
 def _too_large(path: str, max_bytes: int) -> InputError:

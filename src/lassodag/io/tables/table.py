@@ -11,10 +11,11 @@ import numpy as np
 from lassodag.errors import InputError
 from lassodag.io import limits
 from lassodag.io.columns import simplified
+from lassodag.io.files import first_bytes
 from lassodag.io.options import NamedColumns, ReadOptions
 from lassodag.io.tables import layout
 from lassodag.io.tables.layout import Row
-from lassodag.io.tables.lines import first_bytes, read_lines
+from lassodag.io.tables.lines import read_lines
 from lassodag.io.tables.numbers import Decimals, NotANumberError, flags, is_missing, looks_numeric
 from lassodag.io.tables.sheets import parquet_rows, workbook_rows
 from lassodag.phrases import examples

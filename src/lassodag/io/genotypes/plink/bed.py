@@ -5,12 +5,12 @@ from pathlib import Path
 import numpy as np
 
 from lassodag.errors import InputError
+from lassodag.io.files import first_bytes
 from lassodag.io.genotypes.calls import NO_CALL
 from lassodag.io.genotypes.file import BLOCK_CALLS, DosageBlocks
 from lassodag.io.genotypes.plink.fileset import PlinkFileset
 from lassodag.io.genotypes.selection import Selection
 from lassodag.io.options import ReadOptions
-from lassodag.io.tables.lines import first_bytes
 
 _MAGIC = b"\x6c\x1b\x01"
 _CALLS = np.array([2, NO_CALL, 1, 0], dtype=np.int8)  # copies of the .bim file's first allele

@@ -9,13 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from lassodag.errors import InputError
+from lassodag.io.files import require_file
 from lassodag.io.genotypes.calls import as_floats
 from lassodag.io.genotypes.file import GenotypeFile
 from lassodag.io.genotypes.plink.variant_list import VariantList
 from lassodag.io.genotypes.selection import First, Selection
 from lassodag.io.genotypes.variants import Variants
 from lassodag.io.options import ReadOptions
-from lassodag.io.tables.lines import require_file
 from lassodag.io.tables.table import Table
 
 

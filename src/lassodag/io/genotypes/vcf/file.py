@@ -16,6 +16,7 @@ from cyvcf2.cyvcf2 import set_htslib_log_level
 from lassodag.errors import InputError
 from lassodag.io.annotations.positions import chromosome_name
 from lassodag.io.chunks import read_chunks
+from lassodag.io.files import first_bytes, require_complete
 from lassodag.io.genotypes.calls import as_floats
 from lassodag.io.genotypes.file import DosageBlocks, GenotypeFile, in_blocks
 from lassodag.io.genotypes.selection import InRegions, Region, Selection
@@ -25,7 +26,6 @@ from lassodag.io.genotypes.vcf.records import dosages_of
 from lassodag.io.log import ReadLog
 from lassodag.io.options import ReadOptions
 from lassodag.io.pace import Pace
-from lassodag.io.tables.lines import first_bytes, require_complete
 
 _QUIET = 0
 _RECORDS_SURVEYED = 200
