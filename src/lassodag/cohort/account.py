@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from lassodag.cohort.genes.cleaning import tied_shares
-from lassodag.cohort.log import CohortLog
+from lassodag.cohort.log import CohortLog, kind_of
 from lassodag.cohort.model import Cohort
 from lassodag.cohort.quality.checks import Findings
 from lassodag.cohort.quality.evidence import Evidence
@@ -206,10 +206,10 @@ def _cautions(cohort: Cohort, genes: pd.DataFrame) -> list[tuple[str, str]]:
 
 
 def _drop_notes(noun: str, table: pd.DataFrame) -> list[tuple[str, str]]:
-    """One note for each kind of reason; the part in brackets is particular to a row."""
+    """One note for each kind of reason."""
     dropped = table[table["status"] == "dropped"]
     names = dropped[noun]
-    kinds = np.array([reason.split(" (")[0] for reason in dropped["reason"]])
+    kinds = np.array([kind_of(reason) for reason in dropped["reason"]])
     counts = Counter(kinds.tolist())
     wanted = len(table) - sum(
         count for kind, count in counts.items() if kind.startswith(_ASKED_FOR)
@@ -232,7 +232,7 @@ def _lost_chromosomes(genes: pd.DataFrame, log: CohortLog) -> list[tuple[str, st
     sizes = (
         chromosomes[gone].value_counts().sort_index().sort_values(ascending=False, kind="stable")
     )
-    reasons = Counter(reason.split(" (")[0] for reason in genes["reason"][gone])
+    reasons = Counter(map(kind_of, genes["reason"][gone]))
     message = (
         f"No gene is left on {counted(len(sizes), 'chromosome')}: "
         f"{examples(f'{name} had {size:,}' for name, size in sizes.items())}. The reasons: "

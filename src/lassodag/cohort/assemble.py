@@ -12,7 +12,7 @@ from lassodag.cohort.adjustments import listed_samples, without_ancestry, withou
 from lassodag.cohort.design import is_cross
 from lassodag.cohort.genes.anchoring import find_anchors, maps_eqtls, remedy
 from lassodag.cohort.genes.selection import GeneScores
-from lassodag.cohort.log import CohortLog
+from lassodag.cohort.log import CohortLog, kind_of
 from lassodag.cohort.matching.gene_annotations import GeneAnnotations
 from lassodag.cohort.matching.samples import SampleJoin
 from lassodag.cohort.model import Cohort, places_array
@@ -215,7 +215,7 @@ def _require_genes(count: int, log: CohortLog) -> None:
 
 
 def _reasons(dropped: Mapping[str, str]) -> str:
-    kinds = Counter(reason.split(" (")[0] for reason in dropped.values())
+    kinds = Counter(map(kind_of, dropped.values()))
     listed = "; ".join(f"{kind}: {count:,}" for kind, count in kinds.most_common())
     return f" ({listed})" if listed else ""
 

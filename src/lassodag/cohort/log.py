@@ -15,3 +15,8 @@ class CohortLog(ReadLog):
     tied_share: dict[str, float] = field(default_factory=dict)  # before covariates hide the ties
     chromosome_of: dict[str, str] = field(default_factory=dict)  # the genes that were wanted
     eqtls: pd.DataFrame | None = None
+
+
+def kind_of(reason: str) -> str:
+    """A reason for a loss, less the part in brackets that is particular to one gene or sample."""
+    return reason.split(" (")[0]

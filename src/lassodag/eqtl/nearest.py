@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from lassodag.eqtl.anchors import Anchors
-from lassodag.eqtl.association import paired_p, residual_norms
+from lassodag.eqtl.association import paired_p
+from lassodag.eqtl.scan.cis_variants import UsableVariants
 from lassodag.eqtl.settings import CisSettings
 from lassodag.io.annotations.positions import Span
-from lassodag.io.genotypes.calls import minor_frequencies
 from lassodag.io.genotypes.source import Genotypes
 
 _PAST_ANY_END = 10**15
@@ -36,9 +36,7 @@ def nearest_markers(
         genes[span.chromosome].append(gene)
     found: dict[str, Marker] = {}
     for block in genotypes.region_blocks((name, 1, _PAST_ANY_END) for name in genes):
-        usable = minor_frequencies(block.calls) >= settings.min_maf - 1e-12
-        usable &= (block.missing <= settings.max_missing) & (residual_norms(block.calls, basis) > 0)
-        rows, positions = np.flatnonzero(usable), block.variants.positions
+        rows, positions = UsableVariants.of(block, basis, settings).rows, block.variants.positions
         for gene in genes[block.variants.chromosomes[0]] if len(rows) else ():
             gaps = np.abs(2 * positions[rows] - spans[gene].start - spans[gene].end)
             for row in rows[gaps == gaps.min()]:

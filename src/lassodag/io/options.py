@@ -20,7 +20,6 @@ class ReadOptions:
     log: ReadLog = field(default_factory=ReadLog)
     samples_in: str = "auto"
     regulators_in: str = "auto"
-    same_sample_order: bool = False
     expression_values: str | None = None
     missing_value_codes: Sequence[float | str] | None = None
     covariate_categories: Sequence[str] | None = None

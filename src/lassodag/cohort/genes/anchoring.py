@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from lassodag.cohort.log import CohortLog
+from lassodag.cohort.log import CohortLog, kind_of
 from lassodag.eqtl.anchors import NOT_LOOKED_FOR, Anchors
 from lassodag.eqtl.best_variants import BestVariants
 from lassodag.eqtl.lookup.choice import look_up_anchors
@@ -76,7 +76,7 @@ def find_anchors(
 
 def remedy(unanchored: Mapping[str, str], flaw: str) -> str:
     """What to do about too few anchors. `flaw` is that of the genotypes, if one is known."""
-    kinds = Counter(reason.split(" (")[0] for reason in unanchored.values())
+    kinds = Counter(map(kind_of, unanchored.values()))
     of_variants = (kind for kind, _ in kinds.most_common() if kind.startswith("its eQTL"))
     commonest = next(of_variants, "")
     fitting = (text for words, text in _REMEDIES.items() if words in commonest)

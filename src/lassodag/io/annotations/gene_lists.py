@@ -82,11 +82,9 @@ class _Listing:
     def keep_members(self, membership: re.Pattern[str]) -> None:
         table, log = self._table, self._table.options.log
         for column in range(0 if self._on_one_line else table.width):
-            cells, title = (
-                [row[1][column] for _, row in self.entries],
-                table.titles(self._has_header)[column],
-            )
-            is_named = self._has_header and membership.fullmatch(table.names[column])
+            cells = [row[1][column] for _, row in self.entries]
+            title = table.titles(self._has_header)[column]
+            is_named = self._has_header and bool(membership.fullmatch(table.names[column]))
             is_named = is_named and len(set(cells)) <= _MOST_ANSWERS
             says = [flags([cell]) != [False] for cell in cells] if is_named else flags(cells)
             kinds = [bool(membership.fullmatch(columns.simplified(cell))) for cell in cells]

@@ -2,7 +2,7 @@
 
 from lassodag.causal.runs import CHAINS, DECOYS, shuffles, starts
 from lassodag.pipeline.datasets import Shape
-from lassodag.pipeline.resources.costs import Cost
+from lassodag.pipeline.resources.costs import Cost, matrix_megabytes
 
 
 def search(shape: Shape) -> Cost:
@@ -12,23 +12,23 @@ def search(shape: Shape) -> Cost:
 
 def model(shape: Shape) -> Cost:
     seconds = _sweeps(shape, 60) + 6 * search(shape).seconds
-    return Cost(seconds, _sampler_megabytes(shape) + 6 * _matrix_megabytes(shape))
+    return Cost(seconds, _sampler_megabytes(shape) + 6 * matrix_megabytes(shape))
 
 
 def chain(shape: Shape) -> Cost:
     seconds = _sweeps(shape, 30 * starts(shape.genes))
-    return Cost(seconds, _sampler_megabytes(shape) + _matrix_megabytes(shape))
+    return Cost(seconds, _sampler_megabytes(shape) + matrix_megabytes(shape))
 
 
 def decoy(shape: Shape) -> Cost:
     seconds = shuffles(shape.genes) * (_sweeps(shape, 31) + 2.5 * search(shape).seconds)
-    return Cost(seconds, _sampler_megabytes(shape) + 4 * _matrix_megabytes(shape))
+    return Cost(seconds, _sampler_megabytes(shape) + 4 * matrix_megabytes(shape))
 
 
 def edges(shape: Shape) -> Cost:
     return Cost(
         5e-4 * shape.genes + search(shape).seconds / 2,
-        0.02 * shape.genes + 3 * _matrix_megabytes(shape),
+        0.02 * shape.genes + 3 * matrix_megabytes(shape),
     )
 
 
@@ -37,7 +37,7 @@ def all_steps(shape: Shape) -> list[Cost]:
 
 
 def disk_megabytes(shape: Shape) -> float:
-    return _matrix_megabytes(shape) + 0.006 * shape.genes
+    return matrix_megabytes(shape) + 0.006 * shape.genes
 
 
 def _sweeps(shape: Shape, count: int) -> float:
@@ -46,7 +46,3 @@ def _sweeps(shape: Shape, count: int) -> float:
 
 def _sampler_megabytes(shape: Shape) -> float:
     return 0.03 * shape.genes
-
-
-def _matrix_megabytes(shape: Shape) -> float:
-    return 8e-6 * shape.genes * shape.samples

@@ -32,13 +32,13 @@ def _has_gram(shape: Shape) -> bool:
     return shape.genes <= max(6000, 2 * shape.samples)  # as `Design` decides
 
 
-def _matrix_megabytes(shape: Shape) -> float:
+def matrix_megabytes(shape: Shape) -> float:
     return 8e-6 * shape.genes * shape.samples
 
 
 def design_megabytes(shape: Shape) -> float:
     """The file that a dataset's jobs share."""
-    return 1.3 * _matrix_megabytes(shape) + 8e-6 * shape.genes**2 * _has_gram(shape)
+    return 1.3 * matrix_megabytes(shape) + 8e-6 * shape.genes**2 * _has_gram(shape)
 
 
 def reading(settings: Mapping[str, Any]) -> Cost:
@@ -78,18 +78,18 @@ def start_up(shape: Shape) -> Cost:
 def order(shape: Shape) -> Cost:
     pairs = shape.genes**2
     seconds = pairs * (1.4e-7 + 1.3e-10 * shape.samples)
-    return Cost(seconds, 4.5e-6 * pairs + 3 * _matrix_megabytes(shape))
+    return Cost(seconds, 4.5e-6 * pairs + 3 * matrix_megabytes(shape))
 
 
 def refinement(shape: Shape) -> Cost:
     seconds = 0.02 * shape.genes + 5e-10 * shape.genes**2 * shape.samples
-    return Cost(seconds, 200 + 0.05 * shape.genes + 8 * _matrix_megabytes(shape))
+    return Cost(seconds, 200 + 0.05 * shape.genes + 8 * matrix_megabytes(shape))
 
 
 def design(shape: Shape) -> Cost:
     gram = 3.5e-11 * shape.genes * _has_gram(shape)
     seconds = shape.genes * shape.samples * (2e-8 + gram)
-    return Cost(seconds, design_megabytes(shape) + 3 * _matrix_megabytes(shape))
+    return Cost(seconds, design_megabytes(shape) + 3 * matrix_megabytes(shape))
 
 
 def comparison(shape: Shape) -> Cost:
@@ -117,7 +117,7 @@ def gather(shape: Shape) -> Cost:
 def direct(shape: Shape) -> Cost:
     return Cost(
         shape.genes * (2e-3 + 1.8e-10 * shape.genes * shape.samples),
-        7 * _matrix_megabytes(shape) + 200,
+        7 * matrix_megabytes(shape) + 200,
     )
 
 
@@ -137,7 +137,7 @@ def selection(fdr: float, evidence: str) -> Callable[[Shape], Cost]:
 
 
 def edges(shape: Shape) -> Cost:
-    return Cost(2e-3 * shape.genes, 6 * _matrix_megabytes(shape) + gather(shape).megabytes)
+    return Cost(2e-3 * shape.genes, 6 * matrix_megabytes(shape) + gather(shape).megabytes)
 
 
 def report(shape: Shape) -> Cost:
