@@ -75,3 +75,11 @@ def test_a_late_fault_is_given_with_its_line(tmp_path, pairs):
     (path := tmp_path / "pairs").write_text(pairs.to_csv(index=False) + "G1,rs9,<1e-9,2\n")
     with pytest.raises(InputError, match="line 602, column pvalue: '<1e-9' is not a number"):
         read(path)
+
+
+def test_a_late_stray_quote_is_given_with_its_line(tmp_path, monkeypatch, pairs):
+    monkeypatch.setattr(chunks, "_CHUNK_BYTES", 10**6)
+    text = pairs.assign(note="x").to_csv(index=False) + 'G1,rs8,1,2,"cut\nG1,rs9,1e-20,2,x\n'
+    (path := tmp_path / "pairs").write_text(text)
+    with pytest.raises(InputError, match="line 602: a quote is not closed"):
+        read(path)

@@ -132,6 +132,20 @@ def test_a_quoted_cell_may_span_lines_and_rows_keep_their_numbers(toy):
     assert genes == {2: "two lines; one cell", 4: "NA", 5: "001"}
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        'gene\tnote\ta\nA\tx\t1\nB\t"cut\t2\nC\ty\t3\nD\t"cut\t4\nE\tz\t5\n',
+        'gene,a,note\nA,1,x\nB,2,"cut\nC,3,y\nD,4,z\n',
+        'gene\nA\n"B\nC\nD\n',
+    ],
+    ids=["two", "last column", "list"],
+)
+def test_a_stray_quote_does_not_swallow_the_rows_below(toy, text):
+    with pytest.raises(InputError, match="line 3: a quote is not closed"):
+        list(Table(toy.save("table", text), ReadOptions()).rows())
+
+
 @pytest.mark.parametrize("mark", "\t,; ")
 def test_an_endless_line_is_refused_before_it_is_split(toy, monkeypatch, mark):
     path = toy.save("table", f"ab{mark}" * 1_100_000)

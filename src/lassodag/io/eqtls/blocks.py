@@ -135,6 +135,8 @@ def _text_blocks(table: Table, columns: Collection[int], has_header: bool) -> It
             csv.ParseOptions(delimiter=table.delimiter),
             conversion,
         )
+        if b'"' in text and parsed.num_rows != text.count(b"\n"):  # a stray one may swallow rows
+            raise IrregularError
         arrays = [values.combine_chunks() for values in parsed.columns]
         if b" " in text and table.delimiter != " ":
             arrays = [pc.ascii_trim_whitespace(values) for values in arrays]

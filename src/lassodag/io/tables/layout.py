@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterable
+from itertools import chain, islice, tee
 
 from lassodag.io.tables.numbers import looks_numeric
 
@@ -22,13 +23,23 @@ def split_cells(line: str, delimiter: str, more: Iterable[str] = ()) -> list[str
     if '"' in line:
         if delimiter == SPACES:
             line = line.replace("\t", " ").strip(" \n") + "\n"
-        lines = (text for part in ([line], more) for text in part)
-        cells = next(csv.reader(lines, delimiter=delimiter, skipinitialspace=True), [])
+        lines, again = tee(chain([line], more))
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        cells = next(reader, [])
+        if reader.line_num > 1 and _are_rows([*islice(again, reader.line_num)], delimiter, cells):
+            raise csv.Error
         return [" ".join(cell.split()) for cell in cells]
     if delimiter == SPACES:
         return line.split()
     cells = line.rstrip("\n").split(delimiter)
     return [cell.strip() for cell in cells] if " " in line or not line.isascii() else cells
+
+
+def _are_rows(lines: list[str], delimiter: str, cells: list[str]) -> bool:
+    """Whether lines that quotes join into these cells are rows, swallowed by a stray quote."""
+    separator = None if delimiter == SPACES else delimiter
+    fewest = min(len(line.split(separator)) for line in lines if line.strip())
+    return fewest >= len(cells) > 1 or sum(line.count('"') for line in lines) % 2 == 1
 
 
 def choose_delimiter(lines: list[str]) -> str:
