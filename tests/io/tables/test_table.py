@@ -75,6 +75,12 @@ def test_an_ambiguous_number_names_the_key_that_settles_it(toy, text, point, com
     assert parsed(path, decimal="comma")[1]["x"] == [comma]
 
 
+def test_a_stated_decimal_comma_makes_points_group_thousands(toy):
+    text = "g\ta\nx\t1.234\ny\t987\n"
+    assert parsed(toy.save("tabs", text), decimal="comma")[1]["x"] == [1234]
+    assert parsed(toy.save("commas", text.replace("\t", ",")), decimal="comma")[1]["x"] == [1.234]
+
+
 def test_a_guessed_code_page_is_noted_and_can_be_set(toy):
     path = toy.save("table", TEXT.replace("Gé", "Ген").encode("cp1251"))
     options = ReadOptions()

@@ -95,16 +95,18 @@ class Decimals:
     """Reads the numbers of one file.
 
     The decimal mark is the one that a sample of cells shows. `1,234` shows none, and nor does
-    `1.234` in a file with semicolons, as German spreadsheets save: then `setting` decides.
+    `1.234` if `points_may_group` thousands, as in German text: then `setting` decides.
     """
 
-    def __init__(self, sample: Iterable[str], setting: str = "auto", semicolons: bool = False):
+    def __init__(
+        self, sample: Iterable[str], setting: str = "auto", points_may_group: bool = False
+    ):
         votes = Counter(map(_mark_shown, sample))
         self._setting = setting
         self._shown = None
         if votes["."] or votes[","]:
             self._shown = "," if votes[","] > votes["."] else "."
-        self._points_are_decimal = self._shown == "." or not (self._shown or semicolons)
+        self._points_are_decimal = self._shown == "." or not (self._shown or points_may_group)
 
     def parse(self, cells: list[str]) -> np.ndarray:
         """Floats, with NaN for what is missing."""

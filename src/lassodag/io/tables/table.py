@@ -182,7 +182,8 @@ class Table:
     @cached_property
     def decimals(self) -> Decimals:
         cells = (cell for row in self.sample for cell in row[:_SAMPLE_CELLS])
-        return Decimals(cells, self.options.decimal, semicolons=self.delimiter == ";")
+        stated = self.options.decimal == "comma" and self.kind == "text" and self.delimiter != ","
+        return Decimals(cells, self.options.decimal, stated or self.delimiter == ";")
 
     def _fitted(self, line: int, cells: list[str]) -> list[str]:
         padded = self.kind == "xlsx" or (len(cells) == self.width - 1 and line == self.first_line)
