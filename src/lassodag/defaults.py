@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,6 +12,7 @@ import yaml
 from lassodag.location import WORKFLOW_FOLDER
 
 Schema = dict[str, Any]
+_PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?")
 
 
 @functools.cache
@@ -48,6 +50,12 @@ def _as_meant(value: Any, types: list[str]) -> Any:
     numeric = "number" in types or "integer" in types
     if isinstance(value, str) and "integer" in types and value.isascii() and value.isdigit():
         return value if value.startswith("0") and "string" in types else int(value)
+    if (
+        isinstance(value, str)
+        and {"number", "string"} <= {*types}
+        and _PLAIN_NUMBER.fullmatch(value)
+    ):
+        return float(value) if "." in value else int(value)
     if isinstance(value, str) and "string" not in types:
         if "boolean" in types:
             return {"true": True, "false": False}.get(value.lower(), value)

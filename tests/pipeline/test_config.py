@@ -36,6 +36,16 @@ def test_values_are_taken_as_they_were_meant():
     assert (config["fdr"], config["cohort"]["name"], config["paper"]["dpi"]) == (0.001, "2024", 72)
 
 
+def test_a_missing_code_given_as_text_is_the_number_however_a_file_writes_it():
+    given = {"expression": "a", "missing_value_codes": ["-9", "-99.9", "00", "unknown"]}
+    assert load_config({"cohort": given})["cohort"]["missing_value_codes"] == [
+        -9,
+        -99.9,
+        "00",
+        "unknown",
+    ]
+
+
 def test_the_shipped_config_says_the_defaults_and_its_comments_are_valid(tmp_path):
     assert load_config(read_config(CHECKOUT / "config.yaml")) == load_config({})
     text = re.sub(
