@@ -12,7 +12,8 @@ def test_frames_give_the_cohort_that_files_do(toy, clean):
     assert_same(cohort_from_frames(expression, genotypes + 0.1), clean)
 
 
-def test_covariates_and_positions_are_those_of_files(toy):
+@pytest.mark.parametrize("kind", ["category", str])
+def test_covariates_and_positions_are_those_of_files(toy, kind):
     rng = np.random.default_rng(0)
     covariates = pd.DataFrame({"age": rng.normal(size=40), "batch": [1, 2, 3, 4] * 10}, toy.samples)
     positions = toy.to_map()["gene_positions"]
@@ -23,7 +24,7 @@ def test_covariates_and_positions_are_those_of_files(toy):
     cohort = cohort_from_frames(
         toy.expression.T,
         toy.genotypes.T,
-        covariates=covariates.astype({"batch": "category"}).iloc[::-1],
+        covariates=covariates.astype({"batch": kind}).iloc[::-1],
         positions=positions.set_index("gene"),
     )
     assert_same(cohort, from_files)

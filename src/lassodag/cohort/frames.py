@@ -133,7 +133,11 @@ def _covariates(table: pd.DataFrame, log: CohortLog) -> CovariateSource:
 
 
 def _cells(column: pd.Series) -> list[str]:
-    prefix = "level " if isinstance(column.dtype, pd.CategoricalDtype) else ""
+    known = column.dropna()
+    numbers_groups = not known.is_unique and all(
+        isinstance(value, str) and value.isdecimal() for value in known
+    )
+    prefix = "level " if numbers_groups or isinstance(column.dtype, pd.CategoricalDtype) else ""
     return ["" if pd.isna(value) else f"{prefix}{value}" for value in column.tolist()]
 
 
