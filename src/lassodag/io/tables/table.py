@@ -246,7 +246,7 @@ class Table:
                     yield number, layout.split_cells(line, self.delimiter, more)
                 except csv.Error:
                     raise InputError(
-                        f"{self.path}, line {number}: a quote is not closed. Close it, or remove it."
+                        f"{self.path}, line {number}: a quote is not closed. Close or remove it."
                     ) from None
 
     def _mostly_empty(self) -> InputError:
