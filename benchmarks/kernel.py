@@ -22,9 +22,16 @@ from lassodag.datasets.linear import simulate_cohort
 from lassodag.datasets.null import null_expression
 from lassodag.lasso.ordered import ordered_pvalues
 from lassodag.lasso.pvalues import lassopv
+from lassodag.lasso.solver.algebra.simd import (
+    DOUBLES,
+    aligned_zeros,
+    load,
+    multiply_add,
+    splat,
+    total,
+)
 from lassodag.lasso.solver.path import lasso_path
 from lassodag.lasso.solver.screen import block_length, screening_pays
-from lassodag.lasso.solver.simd import DOUBLES, aligned_zeros, load, multiply_add, splat, total
 from lassodag.lasso.targets import Design, target_log_pvalues
 from lassodag.parallel import use_one_blas_thread
 

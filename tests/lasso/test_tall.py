@@ -5,7 +5,7 @@ from support.lasso import oracle_lassopv, problem
 
 from lassodag.errors import InputError
 from lassodag.lasso.pvalues import lassopv
-from lassodag.lasso.solver.tall import centred_gram, is_tall
+from lassodag.lasso.solver.algebra.tall import centred_gram, is_tall
 
 
 @pytest.mark.parametrize("k", range(8))

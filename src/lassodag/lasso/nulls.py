@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from lassodag.compiled import kernel
-from lassodag.lasso.solver.simd import INNER
+from lassodag.lasso.solver.algebra.simd import INNER
 
 _PERFECT = 1e-14  # 1 − r² below this is rounding error
 

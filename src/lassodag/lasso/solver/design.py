@@ -8,13 +8,13 @@ from numpy.typing import ArrayLike
 
 from lassodag.errors import InputError
 from lassodag.lasso import checks
-from lassodag.lasso.solver.coarse import coarsen
+from lassodag.lasso.solver.algebra.coarse import coarsen
+from lassodag.lasso.solver.algebra.products import Columns
+from lassodag.lasso.solver.algebra.simd import aligned_zeros
+from lassodag.lasso.solver.algebra.standardise import standardised_columns
+from lassodag.lasso.solver.algebra.tall import centred_gram, is_tall
 from lassodag.lasso.solver.mapped import map_arrays, write_arrays
-from lassodag.lasso.solver.products import Columns
 from lassodag.lasso.solver.screen import screening_pays
-from lassodag.lasso.solver.simd import aligned_zeros
-from lassodag.lasso.solver.standardise import standardised_columns
-from lassodag.lasso.solver.tall import centred_gram, is_tall
 from lassodag.parallel import map_threads
 
 _GRAM_ASPECT = 2  # columns per sample up to which the Gram matrix pays for a single target

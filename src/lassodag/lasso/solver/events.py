@@ -3,9 +3,9 @@
 import numpy as np
 
 from lassodag.compiled import kernel
+from lassodag.lasso.solver.algebra.products import Columns, combine_rows, dot
+from lassodag.lasso.solver.algebra.simd import INNER, plain_int
 from lassodag.lasso.solver.fit import ACTIVE, PENALTY, RSS, WATCHED, Fit, regress, unwatch
-from lassodag.lasso.solver.products import Columns, combine_rows, dot
-from lassodag.lasso.solver.simd import INNER, plain_int
 
 ENTRY, DROP, END = 0, 1, 2
 ELIGIBLE, COLLINEAR, COPY = 0, 1, 2  # in `excluded`

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from lassodag.compiled import kernel
-from lassodag.lasso.solver.cholesky import append_column, delete_column, solve
-from lassodag.lasso.solver.products import Columns, dot, inner_products
-from lassodag.lasso.solver.simd import (
+from lassodag.lasso.solver.algebra.cholesky import append_column, delete_column, solve
+from lassodag.lasso.solver.algebra.products import Columns, dot, inner_products
+from lassodag.lasso.solver.algebra.simd import (
     ALLOCATING,
     DOUBLES,
     INNER,

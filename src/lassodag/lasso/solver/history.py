@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lassodag.compiled import kernel
-from lassodag.lasso.solver.cholesky import solve
+from lassodag.lasso.solver.algebra.cholesky import solve
+from lassodag.lasso.solver.algebra.products import Columns, combine_rows, inner_products
+from lassodag.lasso.solver.algebra.simd import ALLOCATING, INNER, plain_int, scratch_matrix
 from lassodag.lasso.solver.fit import ACTIVE, PENALTY, RSS, WATCHED, Fit
-from lassodag.lasso.solver.products import Columns, combine_rows, inner_products
-from lassodag.lasso.solver.simd import ALLOCATING, INNER, plain_int, scratch_matrix
 
 POINTS, TERMS = 0, 1  # in History.sizes
 ALONG, STRAY = 2, 3  # in History.levels, after PENALTY and RSS

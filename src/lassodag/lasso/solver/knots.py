@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from lassodag.compiled import kernel
+from lassodag.lasso.solver.algebra.products import Columns
 from lassodag.lasso.solver.events import DROP, ENTRY, exclude_copies
 from lassodag.lasso.solver.fit import (
     ACTIVE,
@@ -19,7 +20,6 @@ from lassodag.lasso.solver.fit import (
     regress,
     watch,
 )
-from lassodag.lasso.solver.products import Columns
 
 KNOT = np.dtype(
     [

@@ -6,7 +6,9 @@ The comparison is with the lasso restricted to the columns that were active befo
 import numpy as np
 
 from lassodag.compiled import kernel
-from lassodag.lasso.solver.cholesky import inverse_column
+from lassodag.lasso.solver.algebra.cholesky import inverse_column
+from lassodag.lasso.solver.algebra.products import Columns, dot
+from lassodag.lasso.solver.algebra.simd import DOUBLES, INNER, load, store
 from lassodag.lasso.solver.events import DROP, END, next_knot
 from lassodag.lasso.solver.fit import (
     ACTIVE,
@@ -20,8 +22,6 @@ from lassodag.lasso.solver.fit import (
     leave,
     position_of,
 )
-from lassodag.lasso.solver.products import Columns, dot
-from lassodag.lasso.solver.simd import DOUBLES, INNER, load, store
 
 
 @kernel(**INNER)

@@ -17,12 +17,12 @@ from typing import NamedTuple
 import numpy as np
 
 from lassodag.compiled import kernel
-from lassodag.lasso.solver.coarse import coarse_products
+from lassodag.lasso.solver.algebra.coarse import coarse_products
+from lassodag.lasso.solver.algebra.products import Columns, combine_rows, dot, inner_products
+from lassodag.lasso.solver.algebra.simd import ALLOCATING, INNER, plain_int, scratch_matrix
 from lassodag.lasso.solver.events import PERFECT_FIT
 from lassodag.lasso.solver.fit import PENALTY, RSS
 from lassodag.lasso.solver.history import ALONG, POINTS, STRAY, TERMS, History, measure_chord
-from lassodag.lasso.solver.products import Columns, combine_rows, dot, inner_products
-from lassodag.lasso.solver.simd import ALLOCATING, INNER, plain_int, scratch_matrix
 
 _NEAR = 1 - 1e-7  # a correlation this close to λ could be a tie, which only watching decides
 _STRAIGHT = 0.04  # a stray this small, relative to λ, is not worth a shorter chord

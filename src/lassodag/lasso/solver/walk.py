@@ -9,6 +9,8 @@ import math
 import numpy as np
 
 from lassodag.compiled import kernel
+from lassodag.lasso.solver.algebra.products import Columns, inner_products
+from lassodag.lasso.solver.algebra.simd import plain_int
 from lassodag.lasso.solver.events import COLLINEAR, ELIGIBLE, END, PERFECT_FIT, next_knot
 from lassodag.lasso.solver.fit import ACTIVE, PENALTY, WATCHED, Fit, new_fit
 from lassodag.lasso.solver.history import (
@@ -20,7 +22,6 @@ from lassodag.lasso.solver.history import (
     restore_point,
 )
 from lassodag.lasso.solver.knots import pass_knot, undo_knot
-from lassodag.lasso.solver.products import Columns, inner_products
 from lassodag.lasso.solver.restricted import covariance_gain
 from lassodag.lasso.solver.screen import (
     last_valid_point,
@@ -29,7 +30,6 @@ from lassodag.lasso.solver.screen import (
     start_screen,
     survey,
 )
-from lassodag.lasso.solver.simd import plain_int
 from lassodag.lasso.solver.watchlist import RANKS, choose_watched
 
 OUT_OF_ROOM = -1

@@ -3,11 +3,11 @@
 import numpy as np
 
 from lassodag.compiled import kernel
+from lassodag.lasso.solver.algebra.products import Columns, dot, inner_products
+from lassodag.lasso.solver.algebra.simd import INNER, plain_int
 from lassodag.lasso.solver.events import ELIGIBLE
 from lassodag.lasso.solver.fit import ACTIVE, PENALTY, WATCHED, Fit, unwatch, watch
-from lassodag.lasso.solver.products import Columns, dot, inner_products
 from lassodag.lasso.solver.screen import Screen
-from lassodag.lasso.solver.simd import INNER, plain_int
 
 RANKS = 512
 _HIGHEST = 1.25  # the expected |correlation|/λ that has rank 0

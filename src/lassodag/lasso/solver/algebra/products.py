@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lassodag.compiled import kernel
-from lassodag.lasso.solver.simd import (
+from lassodag.lasso.solver.algebra.simd import (
     DOUBLES,
     INNER,
     load,

@@ -6,7 +6,7 @@ With such data the path costs next to nothing, and standardising would take most
 import numpy as np
 
 from lassodag.compiled import kernel
-from lassodag.lasso.solver.simd import (
+from lassodag.lasso.solver.algebra.simd import (
     DOUBLES,
     load,
     multiply_add,

@@ -3,8 +3,8 @@
 import numpy as np
 
 from lassodag.compiled import kernel
-from lassodag.lasso.solver.products import Columns
-from lassodag.lasso.solver.simd import (
+from lassodag.lasso.solver.algebra.products import Columns
+from lassodag.lasso.solver.algebra.simd import (
     INNER,
     SINGLES,
     load,

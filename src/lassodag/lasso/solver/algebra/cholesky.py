@@ -15,7 +15,7 @@ import math
 import numpy as np
 
 from lassodag.compiled import kernel
-from lassodag.lasso.solver.simd import (
+from lassodag.lasso.solver.algebra.simd import (
     DOUBLES,
     INNER,
     load,

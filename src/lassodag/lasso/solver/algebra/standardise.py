@@ -5,7 +5,7 @@ import numpy as np
 from lassodag.compiled import kernel
 from lassodag.errors import InputError
 from lassodag.lasso import checks
-from lassodag.lasso.solver.simd import SINGLES, aligned_zeros
+from lassodag.lasso.solver.algebra.simd import SINGLES, aligned_zeros
 
 _COPY_BLOCK = 1 << 16  # elements transposed at a time, to stay in the cache
 _CONSTANT = 8 * np.finfo(float).eps  # a spread below this share of the values is rounding error
