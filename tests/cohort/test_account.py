@@ -1,4 +1,8 @@
+import datetime
+
 import pandas as pd
+import pytest
+from support.cohort_files import Toy, reading
 
 from lassodag.cli import main
 
@@ -26,3 +30,23 @@ def test_check_shows_how_each_file_was_understood(toy, capsys, monkeypatch):
         "expression: expression.tsv\n  layout   table; 6 genes, and 40 samples in columns" in shown
     )
     assert f"  starts   G0: S00 = {toy.expression.iloc[0, 0]:g}," in shown
+
+
+@pytest.mark.parametrize("turned", [False, True])
+def test_a_large_table_of_genotypes_is_shown_by_its_first_samples(tmp_path, turned):
+    toy = Toy.make(tmp_path, samples=420)
+    account = toy.read(genotypes=toy.genotypes.T if turned else toy.genotypes)[1]
+    calls = ", ".join(f"{name} = {call}" for name, call in toy.genotypes.iloc[0, :4].items())
+    assert reading(account, "genotypes")["first_values"] == f"rs0: {calls}"
+
+
+def test_date_cells_of_a_workbook_get_their_names_back(toy, clean):
+    symbols = ["G0", "G1", "G2", "G3", "MARCH1", "SEPT2"]
+    dates = [datetime.datetime(2020, 3, 1), datetime.datetime(2020, 9, 2)]
+    path = toy.folder / "expression.xlsx"
+    toy.expression.set_axis([*symbols[:4], *dates]).to_excel(path, index_label="gene")
+    toy.expression.index = toy.eqtls["gene"] = symbols
+    for settings in ({}, toy.to_map()):
+        cohort = toy.cohort(expression=str(path), **settings)
+        assert cohort.genes.tolist() == symbols
+        assert (cohort.expression == clean.expression).all()

@@ -228,3 +228,12 @@ def test_every_check_is_written_and_drawn_and_none_outlives_its_run(large):
     Toy.make(large.folder).read()[1].write(folder)
     assert read_table(folder / "checks.tsv")["status"].iloc[-1] == "not run"
     assert check_picture(folder, "ancestry") is None
+
+
+def test_an_eqtl_table_that_slipped_for_a_third_of_the_genes_draws_a_warning(tmp_path):
+    toy = Toy.make(tmp_path, genes=30)
+    toy.eqtls.loc[20:, "snp"] = np.roll(toy.eqtls["snp"][20:], 1)
+    found = toy.read()[1].checks.by_check["strength"]
+    assert found.status == "warning"
+    assert "(G20, G21" in found.message
+    assert toy.read(design="cross")[1].checks.by_check["strength"].status == "ok"

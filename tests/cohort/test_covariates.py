@@ -85,3 +85,8 @@ def test_unrelated_genes_keep_uniform_p_values(tmp_path, zeros):
 
     assert share_significant(58 - cohort.lost_dof) == pytest.approx(0.05, abs=0.01)
     assert share_significant(58) > 0.08
+
+
+def test_the_cost_of_a_date_is_stated(toy):
+    dates = pd.DataFrame({"date": [f"{1 + i // 2:02}/07/2020" for i in range(40)]}, toy.samples)
+    assert "cost 19 of the 40 degrees" in notes(toy.read(covariates=dates)[1], "warning")

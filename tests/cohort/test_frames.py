@@ -79,3 +79,24 @@ def test_unusable_genes_and_anchors_shift_no_label(toy):
 def test_bad_frames_are_explained(toy, arguments, message):
     with pytest.raises(InputError, match=message):
         cohort_from_frames(*arguments(toy.expression.T, toy.genotypes.T))
+
+
+@pytest.mark.parametrize("form", ["{}_rs1", "rs1 ({})", "1:100:A:G|{}", "{}.7"])
+def test_anchors_follow_the_genes_within_their_names(toy, clean, form):
+    genotypes = toy.genotypes.T.set_axis(map(form.format, toy.expression.index), axis=1)
+    shifted = genotypes.iloc[:, [0, 1, 2, 4, 5, 3]]
+    assert_same(cohort_from_frames(toy.expression.T, shifted), clean, but=["anchors"])
+    with pytest.raises(InputError, match="in another order"):
+        cohort_from_frames(toy.expression.T, shifted.rename(columns={form.format("G0"): "rs0"}))
+
+
+def test_remedies_are_whole_sentences_without_config_keys(toy):
+    ages = pd.DataFrame({"age": ["90+", *map(str, range(30, 69))]}, toy.samples)
+    for covariates, ending in [
+        (ages, "is not a number. Write a number or NA in its place."),
+        (ages.reset_index(drop=True), "with the same IDs in the index of every table."),
+        (ages.iloc[:, :0].assign(age=[1, 2, *[None] * 38]), "samples. Leave that column out."),
+    ]:
+        with pytest.raises(InputError) as error:
+            cohort_from_frames(toy.expression.T, covariates=covariates)
+        assert str(error.value).endswith(ending)

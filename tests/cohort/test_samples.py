@@ -122,3 +122,11 @@ def test_a_large_loss_is_a_warning_unless_it_was_asked_for(toy):
     assert "Dropped 2 of 6 genes: no eQTL listed" in notes(account, "warning")
     _, account = toy.read(genotypes=toy.genotypes.iloc[:, :36], genes=toy.save("few", "G0\nG1\n"))
     assert "Dropped" not in notes(account, "warning")
+
+
+def test_the_map_in_an_rqtl_table_is_no_sample(toy, clean):
+    lines = toy.genotypes.T.replace({0: "A", 1: "H", 2: "B"}).to_csv(index_label="id").splitlines()
+    text = "\n".join([lines[0], ",1,1,1,2,2,2", ",0.0,3.1,6.2,0.0,3.1,6.2", *lines[1:]])
+    cohort, account = toy.read(genotypes=toy.save("cross.csv", text))
+    assert_same(cohort, clean)
+    assert reasons(account.samples) == {}

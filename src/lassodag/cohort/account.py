@@ -168,10 +168,12 @@ def _summary(cohort: Cohort, log: CohortLog, genes: pd.DataFrame) -> pd.DataFram
     if cohort.genotypes is not None:
         items["genes with an anchor"] = int(cohort.anchored.sum())
         items["genes that share an anchor"] = int((genes["shares_anchor_with"] != "").sum())
+    unmeasured = sum(reason == "no expression" for reason in log.dropped_samples.values())
     optional = {
         "genes that are targets only": int((genes["status"] == "target only").sum()),
         "degrees of freedom lost to covariates": cohort.lost_dof,
-        "samples dropped": len(log.dropped_samples),
+        "samples dropped": len(log.dropped_samples) - unmeasured,
+        "samples of other files without expression": unmeasured,
         "genes dropped": len(log.dropped_genes),
     }
     items |= {item: count for item, count in optional.items() if count} | log.counts

@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -24,12 +25,21 @@ from lassodag.io.annotations.positions import GenePositions
 from lassodag.io.eqtls.ranking import Eqtl
 from lassodag.io.eqtls.tables import EqtlTable
 from lassodag.io.frames import expression_of, genotypes_of, labelled, spans_of
-from lassodag.io.identifiers import match_genes, refuse_repeats
+from lassodag.io.identifiers import loose_gene, match_genes, refuse_repeats
 from lassodag.io.options import ReadOptions
 from lassodag.phrases import counted, examples
 
 _CHANCE_MATCHES = 0.1  # numbered variants may share a few names with numbered genes
-_CONFIG_REMEDY = re.compile(r",? or [^.,]*cohort\.\w+[^.]*(?=\.)")
+_WORD = re.compile(r"[^\W_]+")
+_CONFIG_CLAUSE = re.compile(r",? or [^.,]*cohort\.\w+.*?(?=\.(\s|$))")
+_CONFIG_SENTENCE = re.compile(r"(?<=\.) (?:(?!\.\s).)*cohort\.\w+.*?\.(?=\s|$)")
+_PYTHON_REMEDIES = {
+    "cohort.sample_map pairs different IDs": "Samples go in rows, with the same IDs in the index "
+    "of every table",
+    "pair them in cohort.sample_map": "read the IDs as text",
+    "List fewer in cohort.covariate_names": "Use fewer",
+    "List the covariates to use in cohort.covariate_names": "Leave that column out",
+}
 
 
 def cohort_from_frames(
@@ -92,6 +102,8 @@ def anchor_columns(names: list[str], genes: list[str]) -> dict[str, int]:
     matched = match_genes(names, genes, {})
     named = {matched[name]: column for column, name in enumerate(names) if name in matched}
     once = len(named) == sum(name in matched for name in names)
+    if once and len(named) < min(len(names), len(genes)):
+        named = _named_in_part(names, genes, named) | named
     if once and len(named) == min(len(names), len(genes)) > 0:
         return named
     by_position = {gene: column for column, gene in enumerate(genes)}
@@ -110,6 +122,21 @@ def anchor_columns(names: list[str], genes: list[str]) -> dict[str, int]:
             f"{len(genes):,}. Samples go in rows, and genotype column i is the anchor of gene i."
         )
     return by_position
+
+
+def _named_in_part(names: list[str], genes: list[str], named: dict[str, int]) -> dict[str, int]:
+    """The other genes that one column has within its name, as in GATA1_rs1 or rs1 (GATA1)."""
+    uses = Counter(map(loose_gene, genes))
+    known = {loose_gene(g): g for g in genes if uses[loose_gene(g)] == 1 and not g.isdecimal()}
+    found, taken = {}, set(named.values())
+    for column, name in enumerate(names):
+        words = list(_WORD.finditer(name))
+        parts = (name[a.start() : b.end()] for i, a in enumerate(words) for b in words[i:])
+        held = [part for part in parts if loose_gene(part) in known]
+        if held and column not in taken:
+            found[column] = known[loose_gene(max(held, key=len))]  # HLA-A, though A is a gene too
+    columns = Counter(found.values())
+    return {gene: column for column, gene in found.items() if columns[gene] == 1}
 
 
 def _listed_genes(order: Iterable[object], genes: list[str]) -> GeneList:
@@ -156,4 +183,6 @@ def _warnings(account: Account, log: CohortLog) -> list[str]:
 
 def _without_config_keys(message: str) -> str:
     """Remedies that need a config.yaml are of no use to a caller in Python."""
-    return _CONFIG_REMEDY.sub("", message)
+    for in_config, in_python in _PYTHON_REMEDIES.items():
+        message = message.replace(in_config, in_python)
+    return _CONFIG_SENTENCE.sub("", _CONFIG_CLAUSE.sub("", message))

@@ -9,7 +9,7 @@ from lassodag.errors import InputError
 from lassodag.phrases import examples
 
 LARGE_SHARE = 0.2  # of the genes or samples, lost for one reason
-_VALUES_SHOWN = 4
+VALUES_SHOWN = 4
 _COLUMNS_SHOWN = 12
 
 
@@ -54,7 +54,7 @@ class ReadLog:
         ignored = list(ignored)
         values = ""
         if first:
-            pairs = islice(first[1], _VALUES_SHOWN)
+            pairs = islice(first[1], VALUES_SHOWN)
             shown = ", ".join(f"{examples([label])} = {_short(value)}" for label, value in pairs)
             values = f"{examples([first[0]])}: {shown}"
         self.readings[role, path] = Reading(

@@ -14,6 +14,7 @@ from lassodag.io.tables.numbers import Decimals, NotANumberError, looks_numeric
 from lassodag.phrases import examples
 
 _FEW_LEVELS = 8  # more numbers than this are measurements, not the names of groups
+_COSTLY = 0.2  # categories for each sample
 _WITH_UNIT = re.compile(r"([+-]?[\d.,]+)( ?%| [^\W\d]\S{0,7}|[^\W\d][^\s\d]{1,7}|(?<=\d\d)[ydhgm])")
 _BOUND = re.compile(r"[<>≤≥]=? ?[\d.,]+|[\d.,]+ ?(\+|or \w+|and \w+)")
 _SUBGROUP = re.compile(r"\d+[a-z]")
@@ -54,7 +55,14 @@ def encode_covariate(
         return np.empty((len(words), 0)), ""
     elif len(levels) > 1:
         log.info(f"{source} is text, with {len(levels)} categories ({examples(levels, 4)}).")
-        if len(lone := levels[np.bincount(codes) == 1]):
+        if len(levels) > max(_FEW_LEVELS, _COSTLY * len(words)):
+            log.warn(
+                f"{source} has {len(levels):,} categories ({examples(levels, 3)}), which cost "
+                f"{len(levels) - 1:,} of the {len(words):,} degrees of freedom, and so power. "
+                "Merge them into fewer, or leave it out. Give a date as its month, or as a number "
+                "of days."
+            )
+        elif len(lone := levels[np.bincount(codes) == 1]):
             log.warn(f"{source} has categories with one sample ({examples(lone)}). Are they typos?")
         return (codes[:, None] == np.arange(1, len(levels))).astype(float), "categories"
     log.info(f"{source} is constant, and not used.")

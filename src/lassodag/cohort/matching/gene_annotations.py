@@ -17,6 +17,7 @@ from lassodag.io.annotations.positions import Span
 from lassodag.io.annotations.priors import Edges, refuse_cycle
 from lassodag.io.eqtls.ranking import Eqtl
 from lassodag.io.identifiers import Synonyms, match_genes
+from lassodag.io.log import LARGE_SHARE
 from lassodag.io.options import ReadOptions
 from lassodag.phrases import counted, examples
 
@@ -70,7 +71,13 @@ class GeneAnnotations:
                 ids = find("gene_positions", names)
                 self.spans = {gene: spans[name] for name, gene in ids.items()}
         if ids := find("genes", sources.genes):
+            listed, measured = len(sources.genes or ()), len(self.genes)
             keep_only("genes", ids.values())
+            if len(ids) < (1 - LARGE_SHARE) * min(listed, measured):
+                log.warn(
+                    f"{settings['genes']} keeps {len(ids):,} of the {measured:,} genes, though it "
+                    f"lists {listed:,}. Check that it has the same kind of ID as the expression."
+                )
         if ids := find("regulators", sources.regulators):
             self.regulators = set(ids.values())
         if ids := find("gene_order", sources.gene_order):

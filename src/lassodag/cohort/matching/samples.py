@@ -1,6 +1,7 @@
 """Joining the samples of the expression to those of the other files, by ID."""
 
 from collections import Counter
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from lassodag.cohort.log import CohortLog
@@ -42,6 +43,9 @@ class SampleJoin:
             if not listed:
                 raise _nothing_shared(expression, sample_map.path, sample_map.columns[self._own])
             self._routes |= mapped
+            self._question_zeros(
+                self._kept - listed, sample_map.columns[self._own], sample_map.path
+            )
             self.drop(self._kept - listed, f"not in {sample_map.path}")
             self._record_map(sample_map)
 
@@ -87,9 +91,15 @@ class SampleJoin:
         note_inexact(best.matched, path, "sample", self._log)
 
         self.drop(self._kept - {sample for sample, _ in best.pairs}, f"not in {path}")
-        for name in set(ids) - used - self.known_ids():
+        unmatched = {name for _, name in self._routes[best.route]} - best.matched.keys()
+        self._question_zeros(unmatched, set(ids) - used, path)
+        for name in set(ids) - used - self.known_ids() - {""}:  # R/qtl's rows of the map have none
             self._log.dropped_samples.setdefault(name, "no expression")
         return best.spelling, _places(best.pairs, ids)
+
+    def _question_zeros(self, unmatched: set[str], ids: Iterable[str], path: str) -> None:
+        if hint := _lost_zeros(unmatched, ids):
+            self._log.warn(f"{path} has samples that match no other.{hint}")
 
     def _trials(self, spellings: list[list[str]]) -> list[_Trial]:
         trials = []
@@ -199,6 +209,20 @@ def _disputed(one: _Trial, other: _Trial) -> int:
     return sum(ids.get(sample, name) != name for sample, name in other.pairs)
 
 
+def _lost_zeros(ours: Iterable[str], theirs: Iterable[str]) -> str:
+    """A hint, if IDs would match as numbers. They are not matched, as 01 and 1 may be two."""
+    plain = {name.lstrip("0"): name for name in sorted(theirs) if name.isdecimal()}
+    alike = ((name, plain.get(name.lstrip("0"), name)) for name in sorted(ours) if name.isdecimal())
+    pairs = [f"{one} = {other}" for one, other in alike if one != other]
+    if not pairs:
+        return ""
+    return (
+        f" But for leading zeros, which spreadsheets strip, {len(pairs):,} would match "
+        f"({examples(pairs, 3)}). If they are the same, restore the zeros, or pair them in "
+        "cohort.sample_map."
+    )
+
+
 def _nothing_shared(
     expression: Expression, path: str, ids: list[str], sample_map: SampleMap | None = None
 ) -> InputError:
@@ -209,5 +233,5 @@ def _nothing_shared(
     )
     return InputError(
         f"No sample is in both {expression.path} ({examples(expression.samples, 3)}) and {path} "
-        f"({examples(ids, 3)}). {remedy}."
+        f"({examples(ids, 3)}). {remedy}.{_lost_zeros(expression.samples, ids)}"
     )

@@ -5,9 +5,10 @@ import pandas as pd
 
 from lassodag.cohort.quality.evidence import Evidence, Finding
 from lassodag.eqtl.association import correlation_p
+from lassodag.phrases import examples
 
 _FEWEST_ANCHORS = 10
-_EXPECTED = 0.5  # of the anchors, at p < 0.05
+_EXPECTED = 0.8  # of the anchors, at p < 0.05
 _EXPECTED_IN_A_CROSS = 0.15  # where every gene may be given its marker, eQTL or not
 
 
@@ -29,7 +30,9 @@ def check_strength(evidence: Evidence) -> Finding:
         return Finding("ok", f"{found}.", table)
     return Finding(
         "warning",
-        f"Only {found}, so the order will be poor. Sample IDs may be mixed up, or the eQTLs may "
-        "come from another tissue or a much larger cohort.",
+        f"Only {found}, so the order will be poor for the others "
+        f"({examples(table['gene'][p >= 0.05], 3)}). Anchors may be paired with the wrong genes: "
+        "check the rows of the eQTL table, or the order of the genotypes' columns. Or sample IDs "
+        "are mixed up, or the eQTLs come from another tissue or a much larger cohort.",
         table,
     )

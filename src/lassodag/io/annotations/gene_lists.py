@@ -7,6 +7,7 @@ from pathlib import Path
 
 from lassodag.errors import InputError
 from lassodag.io import columns
+from lassodag.io.annotations.row_numbers import id_column
 from lassodag.io.options import ReadOptions
 from lassodag.io.tables.layout import Row
 from lassodag.io.tables.numbers import flags
@@ -33,7 +34,8 @@ def read_gene_list(
     """The distinct genes of a file, in its order.
 
     It has one gene on each line, or all on one line, or is a table: then the genes are in the
-    column with a name such as `gene`, else in the first one with text. A header is optional.
+    column with a name such as `gene`, else in the first one with text, or with numbers other than
+    those of the rows. A header is optional.
     A column such as `Is TF?` leaves out the genes for which it says no.
     """
     listing = _Listing(Table(str(path), options or ReadOptions()))
@@ -64,11 +66,13 @@ class _Listing:
         named = _named_column(table)
         self._on_one_line = named is None and not table.sample
         worded = (column for column in range(table.width) if table.holds_text(column))
-        self._column = next(worded, 0) if named is None else named
+        column = next(worded, None) if named is None else named
+        self._column = id_column(table, range(table.width), "gene") if column is None else column
         flagged = (i for i in range(table.width) if table.is_flag(i))
         self._has_header = not self._on_one_line and (
             named is not None
             or table.header[0] == ""
+            or (self._column > 0 and columns.is_row_number_name(table.header[0]))
             or table.header == ["x"]
             or any(_MEMBERSHIP["regulators"].fullmatch(table.names[i]) for i in flagged)
         )

@@ -7,6 +7,7 @@ import numpy as np
 
 from lassodag.errors import InputError
 from lassodag.io import columns
+from lassodag.io.annotations.row_numbers import leading_row_numbers
 from lassodag.io.options import ReadOptions
 from lassodag.io.tables.table import Table
 from lassodag.phrases import counted, examples
@@ -29,7 +30,8 @@ def read_gene_pairs(
         i for i in range(table.width) if table.holds_text(i) or columns.names_genes(table.header[i])
     ]
     if len(used) < 2:  # Entrez IDs
-        used = [0, 1] if table.header[0] or table.width == 2 else [1, 2]
+        skipped = leading_row_numbers(table)
+        used = [skipped, skipped + 1]
     used = used[:_MOST_COLUMNS]
     names: list[dict[str, int]] = [{} for _ in used]
     codes = [array("i") for _ in used]

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from lassodag.errors import InputError
 from lassodag.io import columns, limits
 from lassodag.io.annotations.gff import gff_genes, is_gff
+from lassodag.io.annotations.row_numbers import id_column, is_counter
 from lassodag.io.annotations.units import base_pairs, find_position, split_unit, unit_of
 from lassodag.io.options import ReadOptions
 from lassodag.io.tables.numbers import Decimals, is_missing, looks_numeric, whole_number
@@ -220,9 +221,7 @@ def _named_columns(table: Table, noun: str) -> tuple[int, PlaceColumns]:
             i for i in range(table.width) if i not in (place.chromosome, place.start, place.end)
         ]
         if name is None and free:
-            counter = columns.is_index_name(table.header[free[0]]) and not table.holds_text(free[0])
-            worded = (i for i in free if counter and table.holds_text(i) and table.is_distinct(i))
-            name = next(worded, free[0])
+            name = id_column(table, free, noun)
         if name is not None:
             return name, place
     raise _no_positions(table, noun)
@@ -231,6 +230,9 @@ def _named_columns(table: Table, noun: str) -> tuple[int, PlaceColumns]:
 def _unnamed_columns(table: Table, noun: str) -> tuple[int, PlaceColumns]:
     rows = [table.header, *table.sample]
     numeric = [all(looks_numeric(row[i]) for row in rows) for i in range(1, min(4, table.width))]
+    if numeric[2:] == [True] and _follows_row_numbers(table):
+        has_end = table.width > 4 and all(looks_numeric(row[4]) for row in rows)
+        return 1, PlaceColumns(2, 3, 3 + has_end)
     if numeric == [True, True, False]:
         return 3, PlaceColumns(0, 1, 2)
     if numeric == [True] * 3 and any((whole_number(r[1]) or 0) > _MOST_CHROMOSOMES for r in rows):
@@ -242,6 +244,12 @@ def _unnamed_columns(table: Table, noun: str) -> tuple[int, PlaceColumns]:
     if numeric[1:2] == [True]:
         return 0, PlaceColumns(1, 2, 3 if numeric[2:] == [True] else 2)
     raise _no_positions(table, noun)
+
+
+def _follows_row_numbers(table: Table) -> bool:
+    """Whether IDs and chromosomes come second and third. PLINK's .map has 0 in the third."""
+    repeats = not table.is_distinct(2) and "0" not in table.sampled(2)
+    return is_counter(table, 0) and table.is_distinct(1) and repeats
 
 
 def _no_positions(table: Table, noun: str) -> InputError:

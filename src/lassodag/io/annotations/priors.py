@@ -8,8 +8,8 @@ import numpy as np
 
 from lassodag.errors import InputError
 from lassodag.io import columns
+from lassodag.io.annotations.row_numbers import leading_row_numbers
 from lassodag.io.files import first_bytes
-from lassodag.io.identifiers import counts_rows
 from lassodag.io.options import ReadOptions
 from lassodag.io.tables.layout import SPACES, Row
 from lassodag.io.tables.numbers import flags, is_missing, looks_numeric, yes_or_no
@@ -100,9 +100,7 @@ def _listed_edges(table: Table, named: dict[str, int], chosen: dict[str, int]) -
     )
     has_header = bool(named) or by_name or (not table.header[0] and table.width > 2) or any(titled)
     roles = {role: i for role, i in named.items() if i not in chosen.values()} | chosen
-    first = [row[0] for row in table.sample]
-    counter = not table.header[0] or (columns.is_index_name(table.header[0]) and counts_rows(first))
-    free = [i for i in range(counter and table.width > 2, table.width) if i not in roles.values()]
+    free = [i for i in range(leading_row_numbers(table), table.width) if i not in roles.values()]
     if roles:  # the other role goes to a column of genes
         free.sort(key=lambda i: (not columns.names_genes(table.header[i]), not table.holds_text(i)))
     for role in ("regulator", "target"):

@@ -147,6 +147,7 @@ def _true_names(path: str, genes: list[str], known: KnownIds, log: ReadLog) -> l
     if left := sorted(dates - restored.keys()):
         log.warn(
             f"{path} has dates among its gene IDs ({examples(left)}). A spreadsheet does that to "
-            "symbols such as SEPT2 and MARCH1: restore them."
+            "symbols such as SEPT2 and MARCH1: restore them. The other files have no symbol that "
+            "fits, or several, or two IDs are the same date."
         )
     return [restored.get(gene, gene) for gene in genes]

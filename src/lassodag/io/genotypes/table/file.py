@@ -18,6 +18,7 @@ from lassodag.io.genotypes.table.columns import Columns
 from lassodag.io.genotypes.table.survey import choose_coding
 from lassodag.io.genotypes.variant import Dosages, Variant, Wanted, make_variant
 from lassodag.io.identifiers import is_numbered, match_samples, numbered
+from lassodag.io.log import VALUES_SHOWN
 from lassodag.io.options import ReadOptions
 from lassodag.io.tables.layout import Row
 from lassodag.io.tables.table import Table
@@ -85,7 +86,9 @@ class GenotypeTable(GenotypeFile):
         samples = [place for place, name in enumerate(spelling) if name in matched]
         by_order = is_numbered(spelling) or is_numbered(sorted(known))
         if spelling and (samples or by_order):  # else the join will fail
-            self._survey(_spread(samples or range(len(spelling)), _SURVEYED_SAMPLES), spelling)
+            places = samples or range(len(spelling))
+            others = _spread(places[VALUES_SHOWN:], _SURVEYED_SAMPLES - VALUES_SHOWN)
+            self._survey([*places[:VALUES_SHOWN], *others], spelling)
 
     def read(self, samples: np.ndarray, wanted: Wanted) -> Dosages:
         read = self._by_sample if self._samples_in_rows else self._by_variant
