@@ -93,6 +93,14 @@ def test_no_edge_is_a_result(anchored):
     assert "That is a result" in summary["statement"][0]
 
 
+def test_an_anchor_of_a_few_odd_samples_supports_no_edge():
+    bench = Bench()
+    bench.calls[:, 0] = np.arange(400) < 5
+    bench.levels[:5, :2] += 6
+    bench.regulate(0, 1)
+    assert found(bench.cohort()).edges.empty
+
+
 def test_a_cohort_without_genotypes_is_refused():
     with pytest.raises(lassodag.InputError, match="Give genotypes"):
         found(replace(Bench().cohort(), genotypes=None))

@@ -20,7 +20,7 @@ _ROUNDS, _SWEEPS_PER_ROUND = 3, 8
 _FACTOR_ROUNDS = 2
 _FEWEST_GENES, _MOST_GENES = 200, 4000  # for hidden factors
 _JUST_ABOVE_NOISE, _ABOVE_NOISE, _FAR_ABOVE_NOISE = 1.2, 1.3, 3.0  # ratios of eigenvalues
-_LOCUS_P, _MOST_LOCI = 0.05, 20  # for anchors that move the factors
+_LOCUS_P, _MOST_LOCI = 1e-3, 20  # for anchors that move the factors
 _LEAST_MEDIAN = 0.36  # squared loading, over the mean; 0.45 if loadings are normal
 
 
@@ -149,7 +149,7 @@ def _upstream_pairs(terms: Terms, genes: int) -> Pools:
 
 def _free_of_loci(factors: np.ndarray, variables: Variables) -> np.ndarray:
     """The factors less the anchors that move them, so that a hotspot keeps its targets."""
-    anchors = variables.vectors[:, 1].copy()
+    anchors = variables.vectors[:, 1] * variables.common[:, None]
     bar = chi2.isf(_LOCUS_P / len(anchors), len(factors))
     for _ in range(_MOST_LOCI):
         lengths = np.maximum(np.einsum("ij,ij->i", anchors, anchors), 0.1)

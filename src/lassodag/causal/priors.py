@@ -114,7 +114,7 @@ class Priors:
 
 def gene_groups(variables: Variables, may_regulate: np.ndarray) -> np.ndarray:
     by_cis = np.where(variables.cis_evidence > CLEAR_CIS_Z, _CLEAR, _UNCLEAR)
-    return np.where(may_regulate & variables.anchored, by_cis, _BARRED)
+    return np.where(may_regulate & variables.common, by_cis, _BARRED)
 
 
 def _mixture(t: np.ndarray) -> np.ndarray:

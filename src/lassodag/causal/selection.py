@@ -49,7 +49,7 @@ def judge(
     rows["q"] = np.maximum(rows["false_share"], (1 - rows["probability"]) / _MOST_DOUBT)
 
     # Only an anchor that moves its own gene can show that it does not move another.
-    clear = prepared.variables.cis_z > CLEAR_CIS_Z
+    clear = prepared.variables.common & (prepared.variables.cis_z > CLEAR_CIS_Z)
     shared = (rows["probability_shared"] >= _SURELY_SHARED) & clear[sources] & clear[targets]
     causal, shared_cause, neighbours, undecided = VERDICTS
     rows["verdict"] = np.select(

@@ -24,7 +24,7 @@ def summarise(
     cohort: Cohort, prepared: Prepared, chains: Sequence[Chain], pairs: pd.DataFrame, fdr: float
 ) -> dict[str, Any]:
     edges = pairs[pairs["verdict"] == CAUSAL_VERDICT]
-    cis_z = prepared.variables.cis_z[prepared.limits.regulators]
+    cis_z = (prepared.variables.cis_z * prepared.variables.common)[prepared.limits.regulators]
     return {
         "fdr": fdr,
         "edges": len(edges),
@@ -78,8 +78,8 @@ def reach(cis_z: np.ndarray, samples: int, dof: int, *, cross: bool) -> list[str
         )
     elif strong < len(cis_z):
         sentences.append(
-            "The other anchors show no effect on their own genes, so the samples that they would "
-            "need cannot be estimated."
+            "The other anchors are rare, or show no effect on their own genes, so the samples "
+            "that they would need cannot be estimated."
         )
     return sentences
 

@@ -12,6 +12,7 @@ from lassodag.parallel import one_blas_thread
 CLEAR_CIS_Z = 3.5
 
 _VISIBLE_CIS_Z = 2.0  # an anchor that hardly moves its gene cannot move a target through it
+_FEWEST_CARRIERS = 10
 _ONE_LOCUS_R2 = 0.5
 _BLOCK = 256
 _NOTHING_LEFT = 1e-6
@@ -41,6 +42,12 @@ class Variables:
     @property
     def anchored(self) -> np.ndarray:
         return np.asarray(self.vectors[:, 1].any(axis=1))
+
+    @cached_property
+    def common(self) -> np.ndarray:
+        """Anchors with enough carriers. A few odd samples would tie a rare one to many genes."""
+        squares = self.vectors[:, 1] ** 2
+        return self.anchored & (np.einsum("ij,ij->i", squares, squares) <= 1 / _FEWEST_CARRIERS)
 
     @property
     def cis_slope(self) -> np.ndarray:
