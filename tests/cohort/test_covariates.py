@@ -33,6 +33,12 @@ def test_layout_does_not_matter(toy, people):
         assert_same(toy.cohort(covariates=table), expected)
 
 
+def test_a_stated_decimal_comma_makes_points_group_thousands(toy):
+    reads = pd.DataFrame({"reads": np.arange(40) ** 2 + 501}, toy.samples)
+    grouped = reads.map(lambda count: f"{count:,}".replace(",", "."))
+    assert_same(toy.cohort(covariates=grouped, decimal="comma"), toy.cohort(covariates=reads))
+
+
 def test_covariates_can_be_chosen(toy, people):
     chosen = toy.cohort(covariates=people, covariate_names=["Age"])
     assert_same(chosen, toy.cohort(covariates=people[["age"]]))

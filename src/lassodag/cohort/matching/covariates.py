@@ -72,7 +72,7 @@ class CovariateSource:
         for joined in sorted(self._joined, key=lambda joined: [name for name, _ in joined.values]):
             for name, values in self._encoded(joined, samples):
                 encoded[f"{name} ({len(encoded) + 1})" if name in encoded else name] = values
-        design = np.hstack([np.empty((len(samples), 0)), *map(encoded.get, sorted(encoded))])
+        design = np.hstack([np.empty((len(samples), 0)), *(encoded[n] for n in sorted(encoded))])
         design -= design.mean(axis=0)
         design /= np.linalg.norm(design, axis=0)
         basis = scipy.linalg.orth(design, rcond=_RANK_TOLERANCE) if design.size else design
@@ -112,7 +112,7 @@ class CovariateSource:
             for _, cells in table.covariates
             for at in sorted(places.values())[:50]
         )
-        joined = _Joined(table, Decimals(some, self._options.decimal))
+        joined = _Joined(table, Decimals(some, self._options.decimal, table.points_group))
         wanted, before = set(map(simplified, names or ())), len(samples.kept)
         for name, cells in sorted(table.covariates):
             values, plain = {sample: cells[at] for sample, at in places.items()}, simplified(name)

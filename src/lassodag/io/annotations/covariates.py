@@ -1,7 +1,7 @@
 """A table of covariates: which way round it is, where its IDs are, and whether it has a header."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from lassodag.errors import InputError
 from lassodag.io import columns, limits
@@ -26,6 +26,7 @@ class CovariateCells:
     id_title: str
     covariates: list[tuple[str, list[str]]]  # each one's name, and its cell for each ID
     is_plink: bool = False
+    points_group: bool = False  # as in Table
 
 
 class CovariateFile:
@@ -47,6 +48,9 @@ class CovariateFile:
 
     def laid_out(self, pairing: Pairing, samples: int) -> CovariateCells:
         """`samples` is the number in the expression, which a table with no IDs must have too."""
+        return replace(self._cells(pairing, samples), points_group=self._table.points_group)
+
+    def _cells(self, pairing: Pairing, samples: int) -> CovariateCells:
         table = self._table
         wanted = table.options.id_columns.get("covariates")
         if wanted and (column := table.column(wanted)) is not None:

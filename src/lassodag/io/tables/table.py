@@ -182,8 +182,12 @@ class Table:
     @cached_property
     def decimals(self) -> Decimals:
         cells = (cell for row in self.sample for cell in row[:_SAMPLE_CELLS])
-        stated = self.options.decimal == "comma" and self.kind == "text" and self.delimiter != ","
-        return Decimals(cells, self.options.decimal, stated or self.delimiter == ";")
+        return Decimals(cells, self.options.decimal, self.points_group or self.delimiter == ";")
+
+    @property
+    def points_group(self) -> bool:
+        """Whether the user's `decimal` makes 1.234 a whole number. A spreadsheet's are typed."""
+        return self.options.decimal == "comma" and self.kind == "text" and self.delimiter != ","
 
     def _fitted(self, line: int, cells: list[str]) -> list[str]:
         padded = self.kind == "xlsx" or (len(cells) == self.width - 1 and line == self.first_line)
