@@ -184,6 +184,10 @@ def test_anchors_of_other_people_predict_nothing():
     assert "strength" in warned(check(replace(cohort, genotypes=cohort.genotypes[::-1])))
 
 
+def test_anchors_that_a_dense_network_dilutes_are_not_taken_for_mispaired():
+    assert "strength" not in warned(check(simulate_cohort("strong", 200, 120, 0).cohort))
+
+
 def test_anchors_that_were_mapped_here_are_not_praised_for_their_strength(tmp_path):
     toy = Toy.make(tmp_path, genes=12)
     assert toy.read()[1].checks.by_check["strength"].status == "ok"
@@ -231,9 +235,9 @@ def test_every_check_is_written_and_drawn_and_none_outlives_its_run(large):
 
 
 def test_an_eqtl_table_that_slipped_for_a_third_of_the_genes_draws_a_warning(tmp_path):
-    toy = Toy.make(tmp_path, genes=30)
-    toy.eqtls.loc[20:, "snp"] = np.roll(toy.eqtls["snp"][20:], 1)
+    toy = Toy.make(tmp_path, genes=90)
+    toy.eqtls.loc[60:, "snp"] = np.roll(toy.eqtls["snp"][60:], 1)
     found = toy.read()[1].checks.by_check["strength"]
     assert found.status == "warning"
-    assert "(G20, G21" in found.message
+    assert "(G60, G61" in found.message
     assert toy.read(design="cross")[1].checks.by_check["strength"].status == "ok"

@@ -8,8 +8,9 @@ from lassodag.eqtl.association import correlation_p
 from lassodag.phrases import examples
 
 _FEWEST_ANCHORS = 10
-_EXPECTED = 0.8  # of the anchors, at p < 0.05
+_EXPECTED = 0.5  # of the anchors, at p < 0.05
 _EXPECTED_IN_A_CROSS = 0.15  # where every gene may be given its marker, eQTL or not
+_MOST_UNRELATED = 0.2  # of the anchors; half of those have p > 0.5, which a weak one seldom has
 
 
 def check_strength(evidence: Evidence) -> Finding:
@@ -26,7 +27,9 @@ def check_strength(evidence: Evidence) -> Finding:
     found = (
         f"{associated:,} of the {len(p):,} anchors are associated with their gene here (p < 0.05)"
     )
-    if associated >= (_EXPECTED_IN_A_CROSS if cohort.cross else _EXPECTED) * len(p):
+    enough = associated >= (_EXPECTED_IN_A_CROSS if cohort.cross else _EXPECTED) * len(p)
+    mispaired = 2 * (p > 0.5).sum() > max(_MOST_UNRELATED * len(p), _FEWEST_ANCHORS)
+    if enough and (cohort.cross or not mispaired):
         return Finding("ok", f"{found}.", table)
     return Finding(
         "warning",
