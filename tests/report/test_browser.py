@@ -131,13 +131,19 @@ def test_filters_choose_kinds_and_neighbours(visit):
     page.uncheck("[value=causal]")
     direct = EDGES[EDGES["q_direct"] <= 0.05]
     assert ends(downloaded(page)) == ends(direct)
-    assert any(page.evaluate("Object.values(graph.body.edges).map(e => e.options.dashes)"))
     page.uncheck("#with-neighbors")
     assert ends(downloaded(page)) == ends(direct[~direct["neighbors"]])
-    assert not any(page.evaluate("Object.values(graph.body.edges).map(e => e.options.dashes)"))
     page.uncheck("[value=direct]")
     page.check("[value=other]")
     assert column(page, "kind") == ["shared cause"]
+
+
+def test_neighbours_are_dashed(visit):
+    gene = EDGES["target"][EDGES["neighbors"]].mode()[0]
+    edges = "Object.values(graph.body.edges).filter(edge => edge.options.dashes)"
+    dashed = visit(gene=gene).evaluate(f"{edges}.map(edge => [edge.fromId, edge.toId])")
+    expected = links_of(gene) & ends(EDGES[EDGES["neighbors"]])
+    assert {(GENES[regulator], GENES[target]) for regulator, target in dashed} == expected
 
 
 def test_clicks_in_the_graph_show_evidence_and_add_a_genes_links(visit):

@@ -12,6 +12,7 @@ from lassodag.errors import UnreadableResultError
 from lassodag.report import explorer
 from lassodag.report.page import write_report
 from lassodag.tables import write_table
+from lassodag.validation.recorded import recorded_rates
 
 GENES = [f"G{number}" for number in range(60)]
 COHORT = made_up_cohort(GENES)
@@ -130,6 +131,14 @@ def test_causal_edges_need_no_network(tmp_path):
     page = Page(tmp_path, write_run(tmp_path, COHORT, pairs=pairs))
     assert page.links() == [("G0", "G3", "causal")]
     assert "lassodag run network" in page.texts("code")
+
+
+def test_the_measured_rates_are_shown_under_their_kinds(tmp_path):
+    page = Page(tmp_path, write_run(tmp_path, COHORT, edge_table(GENES, 3)))
+    cross = recorded_rates().query("setting == 'cross'").set_index("kind")
+    shares = [f"{share:.1%}" for share in cross["false_share"][["causal", "direct", "related"]]]
+    assert "simulated cohort causal direct related" in page.text
+    assert " ".join([cross["description"].iloc[0], *shares]) in page.text
 
 
 def test_no_edge_reads_as_a_result(tmp_path):

@@ -1,5 +1,7 @@
 """The evidence for one edge, as a figure for a notebook."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib import pyplot
@@ -11,7 +13,7 @@ from lassodag.errors import InputError
 from lassodag.io.frames import labelled
 from lassodag.plotting import BLUE
 
-_POINTS = {"s": 9, "color": BLUE, "alpha": 0.45, "linewidths": 0}
+_POINTS: dict[str, Any] = {"s": 9, "color": BLUE, "alpha": 0.45, "linewidths": 0}
 
 
 def plot_evidence(

@@ -49,7 +49,8 @@ def merge_links(edges: pd.DataFrame | None, pairs: pd.DataFrame | None) -> pd.Da
     faint = (links["verdict"] == "undecided") & (links["probability"] < _WORTH_A_ROW)
     links = links[(links["kind"] != "other") | ~faint].reset_index()
     by_model = links["kind"].isin(["causal", "other"]).to_numpy()
-    first = np.where(by_model, -links["probability"].astype(float), links["log10_p"].astype(float))
+    shown = links["probability"].astype(float).round(3)  # beyond that, the anchor says more
+    first = np.where(by_model, -shown, links["log10_p"].astype(float))
     second = -links["anchor_z"].astype(float).abs()
     order = np.lexsort((second, first, links["neighbors"], links["kind"].map(KINDS.index)))
     return links.iloc[order].reset_index(drop=True)

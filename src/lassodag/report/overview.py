@@ -6,6 +6,7 @@ import pandas as pd
 
 from lassodag.cohort.model import Cohort
 from lassodag.report.cells import Table, fixed
+from lassodag.validation.recorded import recorded_rates
 
 HUBS = 10
 CAUSAL_ROWS = 10
@@ -70,3 +71,17 @@ def causal_table(links: pd.DataFrame, names: dict[str, str]) -> GeneTable:
     columns = ["regulator", "target", "probability", "effect ± standard error", "anchor z"]
     table = Table(columns, [False, False, True, True, True], rows, len(causal))
     return GeneTable(table, top[["regulator", "target"]].to_numpy().tolist())
+
+
+def measured_table() -> Table:
+    """For each simulated setting, the false share of each kind of edge."""
+    rates = recorded_rates().set_index(["description", "kind"])
+    kinds, settings = ["causal", "direct", "related"], rates.index.unique("description")
+    rows = [[name, *(_false_share(rates.loc[name, kind]) for kind in kinds)] for name in settings]
+    return Table(["simulated cohort", *kinds], [False, True, True, True], rows, len(rows))
+
+
+def _false_share(rate: pd.Series) -> str:
+    if pd.isna(rate["recall"]):  # there is no true edge, so the share would be all or nothing
+        return f"{rate['edges']:,.1f} edges"
+    return f"{rate['false_share']:.1%}"

@@ -14,7 +14,7 @@ from lassodag.report.account import read_account
 from lassodag.report.checks import read_checks
 from lassodag.report.exhibits import read_part
 from lassodag.report.links import KINDS, merge_links, read_causal_pairs, read_network_edges
-from lassodag.report.overview import causal_table, display_names, network_view
+from lassodag.report.overview import causal_table, display_names, measured_table, network_view
 from lassodag.storage import load_record, write_text
 
 
@@ -46,7 +46,7 @@ def write_report(root: str | Path, path: str | Path, parts: Sequence[str]) -> No
         causal=causal,
         view=None if edges is None else network_view(edges, names),
         strongest=causal_table(links, names),
-        measured=None,
+        measured=measured_table(),
         warnings=list(dict.fromkeys([*account.warnings, *warnings])),
         account=account,
         checks=read_checks(root / "cohort"),

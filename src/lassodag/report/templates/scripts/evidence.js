@@ -15,7 +15,7 @@ function factsOf(data, link) {
     ["effect ± standard error", of("effect") && `${of("effect")} ± ${of("effect_se")}`],
     ["the regulator’s anchor", data.genes.anchor[of("regulator")]],
     ["its z on the regulator", of("cis_z")],
-    ["its z on the target", of("anchor_z")],
+    ["its z on the target, given the target’s other causes", of("anchor_z")],
     ["linked genes that fit as well", of("candidates") && `${of("candidates")} (${of("locus")})`],
     ["lasso p, and q", of("q") && `${of("log10_p")}, ${of("q")}`],
     ["q of the direct test", of("q_direct")],

@@ -24,6 +24,7 @@ function graphEdge(data, link) {
     color: { color: COLORS[kind], highlight: "#1c2530", hover: "#1c2530" },
     width: { causal: 3, direct: 2 }[kind] ?? 1.2,
     dashes: links.neighbors[link] && [4, 5],
+    arrowStrikethrough: lowers, // or the line stops short of a bar
     arrows: { to: { enabled: kind !== "other", type: lowers ? "bar" : "arrow", scaleFactor: 0.7 } },
   };
 }
@@ -38,7 +39,7 @@ function connectGraph(data, actions) {
       scaling: { label: { drawThreshold: 2 } },
       chosen: false,
     },
-    edges: { smooth: false, selectionWidth: 1.5, arrowStrikethrough: false },
+    edges: { smooth: false, selectionWidth: 1.5 },
     interaction: {
       hover: true,
       selectConnectedEdges: false,
