@@ -2,7 +2,6 @@
 
 import argparse
 import contextlib
-import shlex
 import sys
 import warnings
 from collections.abc import Sequence
@@ -119,8 +118,6 @@ def _check(args: argparse.Namespace) -> int:
     if chosen.targets:
         raise InputError(f"--config takes KEY=VALUE, not {chosen.targets[0]}.")
     with contextlib.chdir(chosen.directory or "."):
-        for paragraph in check_inputs(chosen.file, chosen.overrides):
+        for paragraph in check_inputs(chosen.file, chosen.overrides, chosen.snakemake_options()):
             print(paragraph, flush=True)
-    next_step = shlex.join(["lassodag", "run", "network", *chosen.snakemake_options()])
-    print(f"The inputs are ready. Next: {next_step}")
     return 0

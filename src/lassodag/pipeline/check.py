@@ -1,7 +1,8 @@
 """`lassodag check`: what a run would read and need, with nothing computed."""
 
+import shlex
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,10 @@ from lassodag.pipeline.sources import configured_cohort
 from lassodag.pipeline.startup import checked_config
 
 
-def check_inputs(configfile: str | None, overrides: Mapping[str, Any]) -> Iterator[str]:
+def check_inputs(
+    configfile: str | None, overrides: Mapping[str, Any], options: Sequence[str]
+) -> Iterator[str]:
+    """`options` are those of the command line, which the run will need too."""
     files = [configfile] if configfile else [str(path) for path in Path().glob("config.yaml")]
     if not files and not overrides:
         raise InputError("There is no config.yaml here. `lassodag init` writes one.")
@@ -30,10 +34,12 @@ def check_inputs(configfile: str | None, overrides: Mapping[str, Any]) -> Iterat
     yield account.text()
     if config["order"] == "refined" and (caveat := refinement_caveat(cohort)):
         yield f"Warning: {caveat}"
-    for part in ["network", *["causal"] * supplies_anchors(config), "paper"]:
+    targets = [*["causal"] * supplies_anchors(config), "network"]
+    for part in [*targets, "paper"]:
         needs = estimate(part, Shape(len(cohort.genes), len(cohort.samples)), config)
         try:
             needs.require_room(Path.cwd(), memory_is_local=True)
             yield needs.text()
         except InputError as refusal:  # it may yet go to a cluster
             yield f"Warning: {refusal}"
+    yield f"The inputs are ready. Next: {shlex.join(['lassodag', 'run', *targets, *options])}"

@@ -38,7 +38,7 @@ def write_provenance(
 def closing_words(folder: Path, parts: Sequence[str]) -> str:
     """`parts` are those that the report shows."""
     lines = []
-    for part in (part for part in ("network", "causal") if part in parts):
+    for part in (part for part in ("causal", "network") if part in parts):
         record = load_record(folder / part / "provenance.json", "provenance")
         found = record[part]
         edges = f"{found['edges']:,} edge{'s' * (found['edges'] != 1)} at FDR {found['fdr']}"

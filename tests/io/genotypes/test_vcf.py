@@ -135,7 +135,8 @@ def test_a_file_cut_between_blocks_is_refused(toy, name):
 
 def test_a_long_read_reports_its_progress(toy, monkeypatch, caplog):
     monkeypatch.setattr(pace, "_SECONDS_BETWEEN_REPORTS", 0)
-    monkeypatch.setattr(logging.getLogger("lassodag.progress"), "propagate", True)
+    monkeypatch.setattr(logging.getLogger("lassodag.progress"), "propagate", False)
+    monkeypatch.setattr(logging.getLogger("lassodag.progress"), "handlers", [caplog.handler])
     lines = (record("GT 0/0 0/1 0/0 1/1", position=at) for at in range(1, 600))
     file = open_genotypes(toy.save("g.vcf", HEADER + "".join(lines)), ReadOptions())
     with caplog.at_level(logging.INFO, "lassodag.progress"):
