@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: run install test test-cluster lint benchmark docs
+.PHONY: run install test test-cluster lint benchmark docs site
 
 run: $(INSTALLED) ## the network and the whole paper, on the bundled cohort, offline
 	$(BIN)/snakemake --cores $(CORES) --config geuvadis=bundled
@@ -28,6 +28,9 @@ benchmark: $(INSTALLED)
 
 docs: $(INSTALLED)
 	$(BIN)/python docs/make_config_page.py > docs/config.md
+
+site: $(INSTALLED) ## the manual, searchable, in build/site
+	$(BIN)/mkdocs build --config-file docs/site/mkdocs.yml
 
 $(INSTALLED): requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv

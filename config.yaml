@@ -21,8 +21,9 @@ geuvadis: auto
 # The share of false edges you accept. Changing it reruns no lasso job.
 fdr: 0.05
 
+# These two set the edges of `network`, and not those of `causal`, which are the ones to test.
 # findr and lasso are the paper's method: many edges, including indirect and reversed ones.
-# refined and direct give fewer edges, with a false share close to `fdr` in simulations.
+# refined and direct give fewer, but a shared cause can still make one.
 order: findr # findr | refined
 evidence: lasso # lasso | direct
 

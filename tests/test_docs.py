@@ -1,20 +1,19 @@
 """The manual's examples run, and its references hold."""
 
+import doctest
 import re
 import subprocess
 import sys
 
 import pytest
 import yaml
+from support.manual import blocks
 from support.projects import CHECKOUT
 
+import lassodag
 from lassodag.pipeline.config.loading import load_config
 
 PAGES = [CHECKOUT / "README.md", CHECKOUT / "results" / "README.md", *CHECKOUT.glob("docs/*.md")]
-
-
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
 
 
 def pages_with(language):
@@ -47,6 +46,14 @@ def test_links_lead_to_files_and_headings():
 def test_the_readme_lists_every_page():
     readme = (CHECKOUT / "README.md").read_text()
     assert [page.name for page in PAGES[2:] if f"(docs/{page.name})" not in readme] == []
+
+
+@pytest.mark.parametrize("name", sorted(set(lassodag.__all__) - {"InputError"}))
+def test_a_public_name_is_in_the_reference_and_its_example_runs(name):
+    assert f"::: lassodag.{name}\n" in (CHECKOUT / "docs" / "api.md").read_text()
+    example, *_ = doctest.DocTestFinder(recurse=False).find(getattr(lassodag, name))
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert (failed, attempted > 0) == (0, True)
 
 
 def test_the_config_reference_is_current():

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from lassodag.order.findr.pairwise import pij_gassist as pij_gassist
     from lassodag.report.evidence_plot import plot_evidence as plot_evidence
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 _HOMES = {
     "InputError": "errors",
