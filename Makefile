@@ -2,6 +2,7 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 INSTALLED := .venv/installed
+AGAINST := $(if $(EARLIER),--earlier $(EARLIER))
 
 .PHONY: run install test test-cluster lint benchmark docs site
 
@@ -22,9 +23,13 @@ lint: $(INSTALLED)
 	$(BIN)/snakefmt --check Snakefile workflow/rules
 	$(BIN)/mypy
 
-benchmark: $(INSTALLED)
-	for name in kernel order reading workflow scale; do $(BIN)/python benchmarks/$$name.py || exit; done
-	$(BIN)/python benchmarks/scale.py 20000x1000 genes_per_job=50
+benchmark: $(INSTALLED) ## EARLIER=path/to/python adds the ratios to another release
+	for name in kernel order reading checks causal; do $(BIN)/python benchmarks/$$name.py || exit; done
+	$(BIN)/python benchmarks/mapping.py $(AGAINST)
+	$(BIN)/python benchmarks/workflow.py network all $(AGAINST)
+	$(BIN)/python benchmarks/scale.py 20000x1000
+	$(BIN)/python benchmarks/causal.py --genes 20000 --samples 1000 --threads 2 --setting medium
+	$(BIN)/python benchmarks/whole_genome.py 20000
 
 docs: $(INSTALLED)
 	$(BIN)/python docs/make_config_page.py > docs/config.md
