@@ -27,6 +27,7 @@ properties:
         - no_edges
         - cross
         - cross_tight
+        - cross_unmeasured
         - background
         - background_covariates
         - background_ancestry

@@ -26,6 +26,7 @@ DESCRIPTIONS = {
     "no_edges": "anchors and noise alone",
     "cross": "kinetic cross with feedback; genes 5 cM apart",
     "cross_tight": "kinetic cross; genes 1 cM apart, more edges and more noise",
+    "cross_unmeasured": "kinetic cross; 10 hubs are not measured",
     "background": "real expression, with planted edges",
     "background_covariates": "real expression, with planted edges and 3 confounding covariates",
     "background_ancestry": "real expression, with planted edges and two populations",
@@ -35,6 +36,7 @@ DESCRIPTIONS = {
 CROSSES: dict[str, dict[str, Any]] = {
     "cross": {},
     "cross_tight": {"spacing": 1.0, "biological_noise": 0.25, "parents": 3.0},
+    "cross_unmeasured": {"unmeasured": 10},
 }
 # Planted edges for each gene, and the options of `real_background`.
 _BACKGROUNDS: dict[str, tuple[float, dict[str, Any]]] = {
