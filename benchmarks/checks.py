@@ -12,7 +12,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from reading import ROUTES, write_files
+from harness import write_cohort
 
 from lassodag.cohort.assemble import read_cohort
 from lassodag.cohort.design import is_cross
@@ -110,9 +110,8 @@ def cpu_seconds(function, *arguments):
 
 def print_time(genes, samples):
     with tempfile.TemporaryDirectory() as folder:
-        write_files(Path(folder), genes, genes, samples)
-        files = {"expression": "expression.tsv"} | ROUTES["dosages + eQTLs"]
-        paths = {key: str(Path(folder, name)) for key, name in files.items()}
+        write_cohort(Path(folder), genes, samples)
+        paths = {key: f"{folder}/{key}.tsv" for key in ("expression", "genotypes", "eqtls")}
         (cohort, _), total = cpu_seconds(read_cohort, default_settings("cohort", **paths))
     _, checks = cpu_seconds(Findings.of, Evidence(cohort))
     print(

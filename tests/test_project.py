@@ -1,6 +1,8 @@
 """Things that must stay in step across the tree."""
 
 import ast
+import subprocess
+import sys
 import tomllib
 
 import yaml
@@ -59,6 +61,12 @@ def test_every_dependency_is_pinned_within_its_range():
 def test_the_citation_names_this_version():
     citation = yaml.safe_load((CHECKOUT / "CITATION.cff").read_text())
     assert citation["version"] == lassodag.__version__
+
+
+def test_every_benchmark_finds_what_it_imports():
+    folder = CHECKOUT / "benchmarks"
+    names = ", ".join(path.stem for path in folder.glob("*.py"))
+    subprocess.run([sys.executable, "-B", "-c", f"import {names}"], cwd=folder, check=True)
 
 
 def test_every_public_name_loads():
