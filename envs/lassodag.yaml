@@ -2,11 +2,9 @@
 name: lassodag
 channels:
   - conda-forge
-  - bioconda
   - nodefaults
 dependencies:
   - python>=3.11
-  - cyvcf2>=0.33
   - jinja2>=3.1
   - jsonschema>=4.18
   - matplotlib>=3.9
@@ -21,11 +19,12 @@ dependencies:
   - pyyaml>=6.0
   - scikit-learn>=1.6.1
   - scipy>=1.15
-  - snakemake>=9.27,<10
-  - snakemake-executor-plugin-slurm>=2.8
   - threadpoolctl>=3.5
   - pip
   - pip:
       - bed-reader>=1.0
+      - cyvcf2>=0.33
       - findr>=1.0.8
       - pgenlib>=0.95
+      - snakemake>=9.27,<10
+      - snakemake-executor-plugin-slurm>=2.8
