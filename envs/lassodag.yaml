@@ -17,7 +17,7 @@ dependencies:
   - pyarrow>=17.0
   - pyvis>=0.3.2,<0.4
   - pyyaml>=6.0
-  - scikit-learn>=1.6.1
+  - scikit-learn>=1.7
   - scipy>=1.15
   - threadpoolctl>=3.5
   - pip
