@@ -150,7 +150,7 @@ def main() -> None:
         each = seconds / len(ours)
         print(
             f"{len(ours):,} genes, {options.samples} samples, {ours['variants_tested'].mean():,.0f}"
-            f" variants in a window: {1e3 * each:.1f} ms a gene, {megabytes:,.0f} MB"
+            f" distinct variants a gene: {1e3 * each:.1f} ms a gene, {megabytes:,.0f} MB"
         )
         compare("another seed", ours, reseeded)
         null = ours["p_gene"][ours.index.str[1:].astype(int) % 2 == 0]
