@@ -28,7 +28,7 @@ def programs(tmp_path_factory):
     tmp_path = tmp_path_factory.mktemp("wheel")
     run(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=CHECKOUT)
     environment = tmp_path / "environment"
-    venv.create(environment)
+    venv.create(environment, symlinks=True)  # a copy of conda's Python loses its libraries
     python = environment / "bin" / "python"
     wheel = next(tmp_path.glob("*.whl"))
     run(
