@@ -114,11 +114,11 @@ rule validation_halves:
 
 rule validation_figures:
     input:
-        cohort=rules.cohort.output.summary,
         **{
             name: expand(path, setting=SIMULATED["settings"])
             for name, path in SETTING_COUNTS.items()
         },
+        cohort=rules.cohort.output.summary,
         halves=expand(rules.validation_halves.output, split=range(1, SIMULATED["splits"] + 1)),
         stale=VALIDATING.if_stale,
     output:
