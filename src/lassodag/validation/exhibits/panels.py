@@ -1,6 +1,7 @@
 """What the validation figures share: a panel for each setting, and axes in percent."""
 
 import math
+import textwrap
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from matplotlib.ticker import PercentFormatter
 from lassodag.plotting import explain_empty, saved_figure
 
 _COLUMNS = 4
+_TITLE_WIDTH = 22  # characters
 
 
 def draw_by_setting(
@@ -32,7 +34,7 @@ def draw_by_setting(
         for place, (setting, part) in enumerate(settings):
             axes = figure.add_subplot(rows, _COLUMNS, place + 1)
             panel(axes, part)
-            axes.set_title(str(setting).replace("_", " "))
+            axes.set_title(textwrap.fill(str(setting).replace("_", " "), _TITLE_WIDTH))
             if place % _COLUMNS == 0:
                 axes.set_ylabel(ylabel)
         figure.legend(handles=legend, loc="outside upper center", ncols=len(legend))
